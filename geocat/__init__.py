@@ -1,0 +1,31 @@
+"""Regional earthquake catalogues: regions, a unified magnitude and maps.
+
+`read` and `unify` work on files alone. `Catalog` keeps events in PostGIS.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from geocat.errors import GeocatError, GeocatWarning
+
+if TYPE_CHECKING:
+    from geocat.catalog import Catalog
+    from geocat.formats import read
+    from geocat.maps import make_map
+    from geocat.standalone import unify
+
+__all__ = ["Catalog", "GeocatError", "GeocatWarning", "make_map", "read", "unify"]
+
+# Imported on first use, so that `geocat --help` does not wait for pandas.
+_HOMES = {
+    "Catalog": "geocat.catalog",
+    "make_map": "geocat.maps",
+    "read": "geocat.formats",
+    "unify": "geocat.standalone",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'geocat' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

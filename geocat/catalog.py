@@ -1,0 +1,171 @@
+"""A catalogue in PostGIS."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
+
+import geopandas as gpd
+import numpy as np
+from sqlalchemy import Connection, FromClause, select
+
+from geocat.errors import GeocatError
+from geocat.explain import explanation
+from geocat.formats import Files, ReadOptions, read_each
+from geocat.formats.reading import warn_of_rejects
+from geocat.model.bulletin import Bulletin
+from geocat.model.event_types import EARTHQUAKE
+from geocat.regions import Layer
+from geocat.rules import RuleSet
+from geocat.rules.loader import RulesLike
+from geocat.standalone import labelled_frame
+from geocat.store import query, tables
+from geocat.store.database import Database, Location
+from geocat.store.filters import Filters
+from geocat.store.load import Imported, load
+from geocat.store.query import EVERY_EVENT
+from geocat.store.regions import layer_names, stored_layer
+from geocat.store.rules_in_use import find_rules, take_turn, use_rules
+from geocat.store.schema import make_ready
+from geocat.unified import Unified, with_points
+
+if TYPE_CHECKING:
+    import folium
+
+
+class Catalog:
+    """`db` is the folder of a private database or the URL of a PostGIS server.
+
+    The default is GEOCAT_DB, else a private database in the user's data folder. It is created
+    and started when needed, and keeps running afterwards.
+    """
+
+    def __init__(self, db: Location = None) -> None:
+        self.database = Database(db)
+        make_ready(self.database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.database.close()
+
+    def import_files(self, files: Files, **options: Any) -> list[Imported]:
+        """Store files, all or none. Keywords are as for `read`; bad rows give a GeocatWarning."""
+        bulletins = read_each(files, ReadOptions(**options))
+        for bulletin in bulletins:
+            warn_of_rejects(bulletin)
+        return self.store(bulletins)
+
+    def store(self, bulletins: Sequence[Bulletin]) -> list[Imported]:
+        """Store bulletins of one source each, all or none."""
+        with self.database.transaction() as connection:
+            return [load(connection, bulletin) for bulletin in bulletins]
+
+    def rules(self, rules: RulesLike | None = None) -> RuleSet:
+        """The rule set in use, or another one checked against this catalogue's regions."""
+        with self.database.transaction() as connection:
+            return find_rules(connection, rules)
+
+    def use_rules(self, rules: RulesLike) -> RuleSet:
+        """Derive every region, zone and M again under a rule set, which stays in use."""
+        with self.database.transaction() as connection:
+            take_turn(connection)
+            rule_set = find_rules(connection, rules)
+            use_rules(connection, rule_set)
+        return rule_set
+
+    def layers(self) -> list[str]:
+        with self.database.transaction() as connection:
+            return layer_names(connection)
+
+    def layer(self, name: str | None = None) -> Layer:
+        """A layer of regions; by default that of the rule set in use."""
+        with self.database.transaction() as connection:
+            return stored_layer(
+                connection, name or connection.scalar(select(tables.rule_set.c.layer)) or ""
+            )
+
+    def regions(self, layer: str | None = None) -> gpd.GeoDataFrame:
+        """A row for each region and zone."""
+        return self.layer(layer).outlines
+
+    def select(
+        self, filters: Filters, rules: RulesLike | None = None, strict: bool = False
+    ) -> Unified:
+        """The events that pass the filters, with all their origins and magnitudes."""
+        with self._reading(rules, strict) as (connection, event, rule_set, layer):
+            ids = query.matching(connection, event, layer, filters)
+            return query.fetch(connection, event, ids, rule_set, layer)
+
+    def query(
+        self,
+        *,
+        rules: RulesLike | None = None,
+        strict: bool = False,
+        origins: bool = False,
+        classes: Sequence[float] | None = None,
+        **filters: Any,
+    ) -> gpd.GeoDataFrame:
+        """A row per event, or per origin. Other keywords are the fields of `Filters`.
+
+        `rules` and `strict` hold for this query alone.
+        """
+        selected = self.select(Filters(**filters), rules, strict)
+        return (
+            with_points(selected.origin_table()) if origins else labelled_frame(selected, classes)
+        )
+
+    def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
+        """The event's source rows, its region, and each rule that was tried."""
+        wanted = f"SELECT {int(event_id)}"
+        with self._reading(rules, strict, wanted) as (connection, event, rule_set, layer):
+            found = select(event.c.event_id).where(event.c.event_id == event_id)
+            if abs(event_id) >= 2**63 or connection.scalar(found) is None:
+                raise GeocatError(f"there is no event {event_id}; `geocat query` lists the ids")
+            return explanation(
+                query.fetch(connection, event, np.array([event_id]), rule_set, layer)
+            )
+
+    def map(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        rules: RulesLike | None = None,
+        strict: bool = False,
+        lang: str = "en",
+        title: str | None = None,
+        classes: Sequence[float] | None = None,
+        tiles: str | None = None,
+        **filters: Any,
+    ) -> "folium.Map":
+        """A map of the earthquakes that pass the filters, saved to `path` if one is given."""
+        from geocat.maps import make_map
+
+        selected = self.select(Filters(**{"type": EARTHQUAKE, **filters}), rules, strict)
+        frame = labelled_frame(selected, classes)
+        return make_map(
+            frame,
+            path,
+            regions=selected.layer,
+            lang=lang,
+            title=title,
+            classes=classes,
+            tiles=tiles,
+        )
+
+    @contextmanager
+    def _reading(
+        self, rules: RulesLike | None, strict: bool, wanted: str = EVERY_EVENT
+    ) -> Iterator[tuple[Connection, FromClause, RuleSet, Layer]]:
+        """One moment of the catalogue, with the derived values under the rules asked for."""
+        with self.database.transaction(snapshot=True) as connection:
+            rule_set = find_rules(connection, rules)
+            rule_set = rule_set.strict() if strict else rule_set
+            event: FromClause = tables.event
+            if rules is not None or strict:
+                event = query.derived_under(connection, rule_set, wanted)
+            yield connection, event, rule_set, stored_layer(connection, rule_set.layer)

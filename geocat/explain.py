@@ -1,0 +1,82 @@
+"""The account of one event that `geocat explain` prints."""
+
+import pandas as pd
+
+from geocat.model.classes import shown
+from geocat.model.times import readable_text
+from geocat.rules.explanation import rule_lines
+from geocat.summary import NO_LOCATION, OUTSIDE
+from geocat.unified import Unified
+
+
+def explanation(unified: Unified) -> str:
+    """For a `Unified` of one event."""
+    event, derived = unified.bulletin.events.iloc[0], unified.derived.iloc[0]
+    title = ", ".join(event[["name", "event_type"]].dropna())
+    steps = rule_lines(unified.subjects, unified.ranked_magnitudes, unified.rules)
+    sections = [
+        [f"Event {derived['event_id']}: {title}"],
+        *(_solution(unified, position) for position in unified.bulletin.origins.index),
+        ["Region", f"  {_place(unified)}"],
+        [f"Rules of {unified.rules.name}, in order", *(f"  {step}" for step in steps)],
+        [_result(derived)],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in sections)
+
+
+def _solution(unified: Unified, position: int) -> list[str]:
+    origins, magnitudes = unified.bulletin.origins, unified.bulletin.magnitudes
+    origin = origins.loc[position]
+    source = unified.bulletin.sources[origin["source"]]
+    time = readable_text(origins["time"], origins["time_precision"])[position]
+    place = NO_LOCATION
+    if pd.notna(origin["latitude"]):
+        north, east = origin["latitude"], origin["longitude"]
+        place = f"{abs(north):.10g}°{'NS'[int(north < 0)]} {abs(east):.10g}°{'EW'[int(east < 0)]}"
+    depth = f"h {origin['depth_km']:g} km" if pd.notna(origin["depth_km"]) else "depth unknown"
+    title = "Solution" + (f" of {origin['agency']}" if pd.notna(origin["agency"]) else "")
+    if origin["preferred"] and len(origins) > 1:
+        title += " (preferred)"
+    own = magnitudes[magnitudes["origin"] == position]
+    reported = ", ".join(_magnitude(row, origin["agency"]) for _, row in own.iterrows())
+    rows = [source.header, origin["source_row"]] if pd.notna(origin["source_row"]) else []
+    return [
+        title,
+        f"  {time} UTC, {place}, {depth}",
+        f"  {reported or 'no magnitudes'}",
+        f"  from {source.name}, line {origin['line']}",
+        *(f"    {line}" for row in rows for line in row.splitlines()),
+    ]
+
+
+def _magnitude(magnitude: pd.Series, own_agency: str) -> str:
+    other = pd.notna(magnitude["agency"]) and magnitude["agency"] != own_agency
+    remarks = [magnitude["agency"]] * other + ["macroseismic"] * bool(magnitude["macroseismic"])
+    unit = " N·m" if magnitude["scale"] == "M0" else ""
+    text = f"{magnitude['scale']} {magnitude['value']:.6g}{unit}"
+    return f"{text} ({', '.join(remarks)})" if remarks else text
+
+
+def _place(unified: Unified) -> str:
+    derived, outlines = unified.derived.iloc[0], unified.layer.outlines.set_index("code")
+    if pd.isna(derived["region"]):
+        located = pd.notna(unified.origins["latitude"].iloc[0])
+        return (
+            f"none: {OUTSIDE} of the layer {unified.layer.name}"
+            if located
+            else f"none: {NO_LOCATION}"
+        )
+    codes = list(derived[["region", "zone"]].dropna())
+    names = outlines.loc[codes, "name_en"]
+    text = ", zone ".join(
+        f"{code} ({name})" if pd.notna(name) else code for code, name in names.items()
+    )
+    approximate = "; the outline is approximate" if outlines.loc[codes, "approximate"].any() else ""
+    return f"{text}, in the layer {unified.layer.name}{approximate}"
+
+
+def _result(derived: pd.Series) -> str:
+    if pd.isna(derived["m_exact"]):
+        return f"No M: {derived['m_reason']}"
+    sigma = f" ± {derived['m_sigma']:.2f}" if pd.notna(derived["m_sigma"]) else ""
+    return f"M = {shown(derived['m_exact']):.1f}{sigma} ({derived['m_basis']})"

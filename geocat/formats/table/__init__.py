@@ -1,0 +1,5 @@
+"""Catalogues that are tables: a row per event.
+
+`delimited` and `workbook` cut a file into a Grid of text cells; `header` and `meanings` find what
+each column is; `assemble` turns the cells into a Bulletin.
+"""

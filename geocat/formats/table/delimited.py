@@ -1,0 +1,176 @@
+"""Text tables: cells divided by a separator, or aligned with spaces."""
+
+import csv
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geocat.formats.table.grid import Grid, make_grid
+from geocat.formats.table.header import SEARCHED_ROWS, Header, find_header, no_header
+from geocat.model.bulletin import Source
+
+SEPARATORS = {",": "CSV", ";": "CSV", "\t": "TSV", "|": "text table", "~": "CSV", ":": "CSV"}
+SPACES = " "
+_MOST_LINES_IN_A_CELL = 100
+_Record = tuple[int, int, list[str] | None]  # first line, line after the last, cells
+
+
+def read_grid(text: str, source: Source, named: Mapping[str, str]) -> Grid:
+    head = text.split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
+    tried = {separator: list(_records(head, separator)) for separator in (*SEPARATORS, SPACES)}
+    rows = {
+        separator: [[cell.strip() for cell in cells or []] for _, _, cells in records]
+        for separator, records in tried.items()
+    }
+    headers = {separator: find_header(rows[separator], named) for separator in tried}
+    found = [(separator, header) for separator, header in headers.items() if header]
+    if not found:
+        widest = max(SEPARATORS, key=lambda one: max(map(len, rows[one][:20]), default=0))
+        raise no_header(source.name, rows[widest])
+    separator, header = max(
+        found, key=lambda pair: (_fits(pair[1], rows[pair[0]], pair[0]), pair[1].score)
+    )
+    spanned = tried[separator][header.first : header.end]
+    start = spanned[-1][1] if spanned else 0
+    source.header = "\n".join(head[spanned[0][0] : start]) if spanned else ""
+    source.preamble = "\n".join(head[: spanned[0][0]]) if spanned else ""
+    source.format = SEPARATORS.get(separator, "aligned text")
+    body = text.split("\n", start)[start:]
+    if separator == SPACES:
+        return _aligned_grid("".join(body).split("\n"), start, source, header, named)
+    return _separated_grid("".join(body), start, source, header, separator)
+
+
+def _fits(header: Header, rows: Sequence[Sequence[str]], separator: str) -> bool:
+    """Whether the rows below bear the separator out. Spaces are the last resort."""
+    widths = [len(row) for row in rows[header.end :] if any(row)]
+    return separator != SPACES and (not widths or max(widths) >= len(header.headings) / 2)
+
+
+def _records(lines: Sequence[str], separator: str) -> Iterator[_Record]:
+    """Cut lines into cells. A quoted cell may span lines; an unclosed quote gives None."""
+    number = 0
+    while number < len(lines):
+        line, end = lines[number], number + 1
+        cells: list[str] | None
+        if separator == SPACES:
+            cells = _words(line)
+        elif '"' not in line or line.startswith("#") and line.count('"') % 2:
+            cells = line.split(separator)
+        else:
+            cells, end = _quoted(lines, number, separator)
+        yield number, end, cells
+        number = end
+
+
+def _quoted(lines: Sequence[str], number: int, separator: str) -> tuple[list[str] | None, int]:
+    following = (f"{lines[n]}\n" for n in islice(range(number, len(lines)), _MOST_LINES_IN_A_CELL))
+    reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        cells = next(reader)
+        # A stray quote that a later row's quote closes would swallow the rows between.
+        inner = [line for cell in cells for line in cell.split("\n")[1:-1] or cell.split("\n")[1:]]
+        if not any(line.count(separator) >= max(3, len(cells) - 1) for line in inner):
+            return cells, number + reader.line_num
+    except csv.Error:
+        if lines[number].count('"') % 2 == 0:
+            try:
+                lenient = csv.reader([lines[number]], delimiter=separator, skipinitialspace=True)
+                return next(lenient), number + 1
+            except csv.Error:
+                pass
+    return None, number + 1
+
+
+def _separated_grid(body: str, start: int, source: Source, header: Header, separator: str) -> Grid:
+    if '"' not in body:
+        texts = pc.split_pattern(pa.array([body], pa.large_string()), "\n").values
+        numbers = np.arange(len(texts)) + start + 1
+        rows = pc.split_pattern(texts, separator)
+        return make_grid(source, _widened(header, rows), rows, numbers, texts)
+    lines = body.split("\n")
+    records = list(_records(lines, separator))
+    rows = pa.array([cells or [lines[n]] for n, _, cells in records], pa.list_(pa.large_string()))
+    return make_grid(
+        source,
+        _widened(header, rows),
+        rows,
+        np.array([n for n, _, _ in records]) + start + 1,
+        pa.array(["\n".join(lines[n:end]) for n, end, _ in records], pa.large_string()),
+        {n + start + 1: "a quotation mark is not closed" for n, _, cells in records if not cells},
+    )
+
+
+def _widened(header: Header, rows: pa.ListArray) -> Header:
+    """The ISC's tables repeat their last three columns for each further magnitude."""
+    group = header.headings[-3:]
+    if [heading.upper() for heading in group] != ["AUTHOR", "TYPE", "MAG"]:
+        return header
+    widest = pc.max(pc.list_value_length(rows)).as_py() or 0
+    more = max(0, widest - len(header.headings)) // 3
+    return replace(header, headings=header.headings + group * more, required=len(header.headings))
+
+
+def _words(line: str) -> list[str]:
+    line = line.lstrip("#% ") if re.match(r"\s*[#%]", line) else line
+    if '"' in line:
+        try:
+            return shlex.split(line)
+        except ValueError:
+            pass
+    return line.split()
+
+
+def _aligned_grid(
+    lines: list[str], start: int, source: Source, header: Header, named: Mapping[str, str]
+) -> Grid:
+    """Cut at spaces if every row has a word for each heading, else at the blank columns."""
+    is_row = [bool(re.search(r"\d", line)) and not re.match(r"\s*[#%]", line) for line in lines]
+    is_row = [row and len(line.split()) > 2 for row, line in zip(is_row, lines, strict=True)]
+    rows = [_words(line) if row else [line] for line, row in zip(lines, is_row, strict=True)]
+    data = [line for line, row in zip(lines, is_row, strict=True) if row]
+    width = len(header.headings)
+    if source.header and any(
+        row and len(cells) != width for cells, row in zip(rows, is_row, strict=True)
+    ):
+        top = re.sub(r"(?m)^(\s*)[#%]", r"\1 ", source.header).expandtabs().split("\n")
+        spans = _spans(top, [line.expandtabs() for line in data])
+        by_position = find_header([[line[span].strip() for span in spans] for line in top], named)
+        if by_position and by_position.score >= header.score:
+            header = by_position
+            rows = [
+                [line.expandtabs()[span] for span in spans] if row else [line]
+                for line, row in zip(lines, is_row, strict=True)
+            ]
+        else:
+            header = replace(header, rows_may_end_early=False)
+    cells = pa.array(rows, pa.list_(pa.large_string()))
+    numbers = np.arange(len(lines)) + start + 1
+    return make_grid(source, header, cells, numbers, pa.array(lines, pa.large_string()))
+
+
+def _spans(top: list[str], data: list[str]) -> list[slice]:
+    """The columns of aligned text: runs of positions that are blank in no line, under a heading."""
+    data = [
+        line for line in data if re.match(r"\s*\S+\s+\S*\d", line) or line.lstrip()[0].isdigit()
+    ]
+    width = max(map(len, [*top, *data]))
+    inked = np.zeros(width, bool)
+    for line in [*top, *data]:
+        inked[: len(line)] |= np.frombuffer(line.encode("utf-32-le"), np.uint32) != ord(" ")
+    runs = [slice(*run.span()) for run in re.finditer(rb"\x01+", inked.tobytes())]
+    # A run is a column of its own if a heading starts over it; 'h, km' is one heading.
+    starts = [
+        run.start
+        for run in runs
+        if any(line[run].strip() and not line[: run.start].endswith(", ") for line in top)
+    ]
+    return [
+        slice(begin, end) for begin, end in zip([0, *starts[1:]], [*starts[1:], None], strict=True)
+    ]

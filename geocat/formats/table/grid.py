@@ -1,0 +1,145 @@
+"""A table's cells as columns of text, and the faults found in its rows."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from geocat.errors import GeocatError, counted, listed
+from geocat.formats.table.header import NUMBER_START, Header
+from geocat.model.bulletin import Reject, Source
+from geocat.model.encoding import LOST
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class Grid:
+    """Trimmed cells, with "" for an empty one. A row's first fault is the one reported."""
+
+    source: Source
+    headings: list[str]
+    columns: list[pa.Array]
+    lines: NDArray[np.int64]
+    texts: pa.Array  # each row as the file has it
+    faults: dict[int, tuple[str, str]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def title(self, column: int) -> str:
+        """A column's heading, or its number where it has none that can be read."""
+        heading = self.headings[column]
+        return heading if heading and LOST not in heading else f"column {column + 1}"
+
+    def fault(self, rows: Mask, column: int, cause: str) -> None:
+        for row in map(int, np.flatnonzero(rows)):
+            cell = self.columns[column][row].as_py()
+            quoted = f"{cell[:60]!r}: " if cell else ""
+            self.faults.setdefault(row, (self.title(column), quoted + cause))
+
+    def refusal(self, rows: Mask, column: int, cause: str) -> GeocatError:
+        """An error about the whole column, pointing at the first of `rows`."""
+        row = int(rows.argmax())
+        return GeocatError(
+            f"{self.source.name}, line {self.lines[row]}, column {self.title(column)!r}: "
+            f"{self.columns[column][row].as_py()[:60]!r}: {cause}"
+        )
+
+    def note(self, rows: Mask, text: str) -> None:
+        if rows.any():
+            self.source.notes.append(f"{text} (line {listed(self.lines[rows])})")
+
+    def rejects(self) -> list[Reject]:
+        return [
+            Reject(self.source.name, int(self.lines[row]), column, cause, self.texts[row].as_py())
+            for row, (column, cause) in sorted(self.faults.items())
+        ]
+
+
+def as_mask(flags: pa.Array) -> Mask:
+    return np.array(flags.fill_null(False), dtype=bool)
+
+
+def by_distinct_value(
+    cells: pa.Array, parse: Callable[[str], Any]
+) -> tuple[list[Any], NDArray[Any]]:
+    """Parse each distinct cell once. Returns the results, and each row's position among them."""
+    encoded = cells.dictionary_encode()
+    return [parse(cell) for cell in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+
+def make_grid(
+    source: Source,
+    header: Header,
+    rows: pa.ListArray,
+    lines: NDArray[np.int64],
+    texts: pa.Array,
+    unreadable: Mapping[int, str] | None = None,
+) -> Grid:
+    """Lay the rows below a header out in columns, leaving out blank rows and remarks.
+
+    `unreadable` gives the cause for each line that could not be cut into cells.
+    """
+    headings = list(header.headings)
+    offsets = rows.offsets.to_numpy()
+    starts, lengths = offsets[:-1], np.diff(offsets)
+    cells = pc.utf8_trim_whitespace(rows.values)
+    filled = pc.binary_length(cells).to_numpy() > 0
+
+    def per_row(flags: Mask) -> NDArray[np.int64]:
+        return np.diff(np.concatenate([[0], np.cumsum(flags)])[offsets])
+
+    def column(position: int) -> pa.Array:
+        return cells.take(pa.array(starts + position, mask=lengths <= position)).fill_null("")
+
+    columns = [column(position) for position in range(len(headings))]
+    fill = per_row(filled)
+    is_text = _remarks(columns, headings, fill) & ~np.isin(lines, list(unreadable or ()))
+    keep = (fill > 0) & ~is_text
+    if (is_text & (fill > 0)).any():
+        skipped = lines[is_text & (fill > 0)]
+        source.notes.append(
+            f"skipped {counted(len(skipped), 'line')} of text (line {listed(skipped)})"
+        )
+
+    extra = fill - sum((pc.binary_length(one).to_numpy() > 0).astype(int) for one in columns)
+    named_width = max(
+        (n + 1 for n, heading in enumerate(headings) if heading), default=len(headings)
+    )
+    short = keep & (lengths < (header.required or named_width))
+    # Some programs leave off empty cells at the end. A few short rows have lost a cell.
+    if header.rows_may_end_early and short.sum() > 2 and short.sum() >= keep.sum() / 5:
+        source.notes.append("rows with fewer cells than the header were taken to end in empty ones")
+        short[:] = False
+    if not keep.all():
+        columns, texts = [one.filter(keep) for one in columns], texts.filter(keep)
+    grid = Grid(source, headings, columns, lines[keep], texts)
+    for line, cause in (unreadable or {}).items():
+        grid.faults[int(np.searchsorted(grid.lines, line))] = ("", cause)
+    counts = lengths[keep]
+    for row in map(int, np.flatnonzero((short | (extra > 0))[keep])):
+        cause = f"{counted(counts[row], 'cell')} where the header has {len(headings)}"
+        grid.faults.setdefault(row, ("", cause))
+    return grid
+
+
+def _remarks(columns: Sequence[pa.Array], headings: Sequence[str], fill: NDArray[np.int64]) -> Mask:
+    """Rows that are comments, footnotes, rules or the header again."""
+    first = columns[0]
+    remark = as_mask(pc.match_substring_regex(first, r"^(#($|[^0-9])|//)"))
+    wordy = np.flatnonzero(~as_mask(pc.match_substring_regex(first, NUMBER_START)) | (fill == 1))
+    numbers, repeats, rules = (np.zeros(len(wordy), int) for _ in range(3))
+    for column, heading in zip(columns, headings, strict=True):
+        cells = column.take(wordy)
+        is_footnote = as_mask(pc.match_substring_regex(cells, r"^\(?\d{1,2}[.)]?\s+\pL{2}"))
+        numbers += as_mask(pc.match_substring_regex(cells, NUMBER_START)) & ~is_footnote
+        repeats += as_mask(pc.equal(cells, heading)) & bool(heading)
+        rules += as_mask(pc.match_substring_regex(cells, r"^[-=_+]{3,}$"))
+    few = fill[wordy] <= max(2, len(columns) / 2)
+    remark[wordy] |= (numbers == 0) & (few | (repeats >= 2) | (rules == fill[wordy]))
+    return remark

@@ -1,0 +1,162 @@
+"""Magnitudes from a table: a column per scale, or a value beside its type."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from geocat.formats.options import ReadOptions
+from geocat.formats.table.grid import Grid, by_distinct_value
+from geocat.formats.table.headings import (
+    MAGNITUDE,
+    MAGNITUDE_AGENCY,
+    MAGNITUDE_TYPE,
+    MOMENT_FACTORS,
+    SIGMA,
+    Meaning,
+    meaning_of,
+)
+from geocat.formats.table.meanings import MOMENT_EXPONENT
+from geocat.formats.table.numbers import MACROSEISMIC, is_nothing, read_numbers
+from geocat.formats.table.words import agencies
+from geocat.model.bulletin import MAGNITUDE_COLUMNS, typed_frame
+from geocat.model.scales import MOMENT, PLAIN_CLASS, PUBLISHED, plausible_range, scale_name
+from geocat.model.times import Floats
+
+
+def attach_companions(meanings: list[Meaning]) -> dict[int, dict[str, int]]:
+    """For each magnitude column, the columns of its type, σ and agency.
+
+    One that belongs to no magnitude becomes just another column.
+    """
+    values = [n for n, meaning in enumerate(meanings) if meaning.role == MAGNITUDE]
+    companions: dict[int, dict[str, int]] = {n: {} for n in values}
+    for column, meaning in enumerate(meanings):
+        if meaning.role not in (MAGNITUDE_TYPE, SIGMA, MAGNITUDE_AGENCY, MOMENT_EXPONENT):
+            continue
+        free = [n for n in values if meaning.role not in companions[n]]
+        if meaning.scale:
+            free = [n for n in free if meanings[n].scale == meaning.scale]
+        elif meaning.role == MAGNITUDE_TYPE:
+            free = [n for n in free if meanings[n].scale in (PUBLISHED, PLAIN_CLASS)]
+        if free:
+            nearest = min(free, key=lambda n: abs(n - column))
+            companions[nearest][meaning.role] = column
+        else:
+            meanings[column] = Meaning()
+    return companions
+
+
+def read_magnitudes(
+    grid: Grid,
+    meanings: Sequence[Meaning],
+    companions: Mapping[int, Mapping[str, int]],
+    origin_agency: pd.Series,
+    options: ReadOptions,
+) -> pd.DataFrame:
+    frames = [
+        _read_column(grid, meanings[column], column, beside, origin_agency, options)
+        for column, beside in companions.items()
+    ]
+    if not frames:
+        grid.source.notes.append("no magnitude column; name one with --column HEADING=SCALE")
+        return typed_frame(MAGNITUDE_COLUMNS, {}, 0)
+    magnitudes = pd.concat(frames).sort_values("origin", kind="stable", ignore_index=True)
+    for column, meaning in enumerate(meanings):
+        if meaning.role == "macroseismic":
+            marked = pd.Series(grid.columns[column], dtype="str").str.split().explode().dropna()
+            pairs = pd.MultiIndex.from_frame(magnitudes[["origin", "scale"]])
+            magnitudes["macroseismic"] |= pairs.isin(list(marked.items()))
+    return magnitudes
+
+
+def _typed(written: str, column: Meaning) -> tuple[Meaning, str]:
+    if is_nothing(written):
+        return column, ""
+    meaning = meaning_of(written)
+    if meaning.role != MAGNITUDE:
+        meaning = Meaning(MAGNITUDE, scale_name(written))
+    return replace(meaning, agency=meaning.agency or column.agency), written
+
+
+def _read_column(
+    grid: Grid,
+    heading: Meaning,
+    column: int,
+    beside: Mapping[str, int],
+    origin_agency: pd.Series,
+    options: ReadOptions,
+) -> pd.DataFrame:
+    numbers = read_numbers(grid, column)
+    values, sigmas = numbers.values, numbers.sigmas
+    _settle_zeros(grid, column, values, options)
+    if SIGMA in beside:
+        stated = read_numbers(grid, beside[SIGMA]).values
+        sigmas = np.where(stated >= 0, stated, sigmas)
+    if MOMENT_EXPONENT in beside:
+        values = values * 10 ** np.clip(read_numbers(grid, beside[MOMENT_EXPONENT]).values, 0, 40)
+    kinds, kind = [(heading, grid.title(column))], np.zeros(len(grid), int)
+    if MAGNITUDE_TYPE in beside:
+        types = grid.columns[beside[MAGNITUDE_TYPE]]
+        kinds, kind = by_distinct_value(types, lambda written: _typed(written, heading))
+
+    for number, (meaning, _) in enumerate(kinds):
+        rows = (kind == number) & ~np.isnan(values)
+        if meaning.scale == MOMENT and rows.any():
+            factor = MOMENT_FACTORS.get(options.moment_unit or "", meaning.factor)
+            if factor is None:
+                cause = "the moment has no unit; say --moment-unit Nm or --moment-unit dyncm"
+                raise grid.refusal(rows, column, cause)
+            _to_newton_metres(values, sigmas, rows, meaning, factor)
+        low, high = plausible_range(meaning.scale)
+        cause = f"{meaning.scale} must be from {low:g} to {high:g}"
+        unit = " N·m" if meaning.scale == MOMENT else ""
+        grid.fault(rows & ((values < low) | (values > high)), column, cause + unit)
+
+    rows = np.flatnonzero(~np.isnan(values))
+
+    def per_row(words: list[str]) -> pd.Series:
+        return pd.Series(pd.array([word or None for word in words], "str").take(kind[rows]))
+
+    agency = per_row([meaning.agency for meaning, _ in kinds])
+    if MAGNITUDE_AGENCY in beside:
+        agency = agency.fillna(agencies(grid.columns[beside[MAGNITUDE_AGENCY]].take(rows)))
+    given = {
+        "origin": rows,
+        "scale": per_row([meaning.scale for meaning, _ in kinds]),
+        "written_scale": per_row([text if text != one.scale else "" for one, text in kinds]),
+        "value": values[rows],
+        "sigma": sigmas[rows],
+        "agency": agency.fillna(pd.Series(origin_agency.array.take(rows))),
+        "macroseismic": numbers.marks[rows] == MACROSEISMIC,
+    }
+    return typed_frame(MAGNITUDE_COLUMNS, given, len(rows))
+
+
+def _to_newton_metres(
+    values: Floats, sigmas: Floats, rows: np.ndarray, meaning: Meaning, factor: float
+) -> None:
+    factor *= 10.0**meaning.power
+    if meaning.logarithm:
+        values[rows] = 10 ** np.clip(values[rows], -40, 40)
+        sigmas[rows] *= values[rows] * np.log(10)
+    values[rows] *= factor
+    sigmas[rows] *= factor
+
+
+def _settle_zeros(grid: Grid, column: int, values: Floats, options: ReadOptions) -> None:
+    """Old catalogues write 0 for 'not determined'. A real 0 has neighbours near it."""
+    zeros = values == 0
+    if options.zero_magnitude == "missing":
+        values[zeros] = np.nan
+    elif options.zero_magnitude is None and zeros.any() and not (np.abs(values[~zeros]) < 2).any():
+        if zeros.sum() > 2 and zeros.sum() > len(values) / 10:
+            raise grid.refusal(
+                zeros,
+                column,
+                "0 looks like a mark for 'no value' here; "
+                "say --zero-magnitude missing or --zero-magnitude value",
+            )
+        advice = "if it means 'no value', say --zero-magnitude missing"
+        grid.note(zeros, f"0 in {grid.title(column)!r} was taken as a value; {advice}")

@@ -1,0 +1,123 @@
+"""Numbers as people type them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from geocat.formats.table.grid import Grid, Mask, as_mask, by_distinct_value
+from geocat.model.lettering import DASHES, latinised, skeleton
+
+MACROSEISMIC, FIXED = 1, 2
+NOTHING = frozenset(map(skeleton, ("", "NA", "NaN", "NaT", "null", "None", "н/д", "нет")))
+_CODES_FOR_NOTHING = (-999, -999.9, -999.99, -9999)
+_PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?$"
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
+_MARKED = re.compile(rf"[(\[]?({_NUMBER})[)\]]?(?:(?:±|\+/?-)({_NUMBER}))?(\(p\)|[fg*]|km)?")
+_POWER_OF_TEN = re.compile(r"[·×x*]10\^?(?=\d\d$)")
+_DEGREES = re.compile(
+    r"(?P<before>[nsew])?(?P<degrees>[-+]?\d+\.?\d*)(?:[°o](?:(?P<minutes>\d+\.?\d*)['′]"
+    r"(?:(?P<seconds>\d+\.?\d*)(?:\"|''|′′))?)?)?(?P<after>[^\d]*)"
+)
+_HEMISPHERES = {
+    "latitude": {"n": 1, "s": -1, "c": 1, "cш": 1, "ю": -1, "юш": -1},
+    "longitude": {"e": 1, "w": -1, "b": 1, "bд": 1, "з": -1, "зд": -1},
+}
+Parsed = tuple[float, float, int]  # value, σ, mark
+
+
+@dataclass
+class Numbers:
+    values: NDArray[np.float64]
+    sigmas: NDArray[np.float64]  # from '5.2±0.1'
+    marks: NDArray[np.int8]
+    bad: Mask
+
+
+def is_nothing(cell: str) -> bool:
+    """
+    >>> [is_nothing(cell) for cell in ("—", "n/a", "0")]
+    [True, True, False]
+    """
+    return skeleton(cell) in NOTHING and not cell.startswith(("#", "\ufffd"))
+
+
+def _plain(cell: str) -> str:
+    text = re.sub(f"[{DASHES}]", "-", latinised(cell).casefold()).replace(",", ".")
+    # A space between digits may stand for a lost separator, so it stays and spoils the number.
+    return re.sub(r"(?<!\d)\s+|\s+(?!\d)", "", text).removeprefix("'")
+
+
+def marked_number(cell: str) -> Parsed | None:
+    """
+    >>> marked_number("6,4 (р)"), marked_number("(5.2)"), marked_number("33f")
+    ((6.4, nan, 1), (5.2, nan, 0), (33.0, nan, 2))
+    """
+    found = _MARKED.fullmatch(_POWER_OF_TEN.sub("e", _plain(cell)))
+    if not found:
+        return None
+    mark = {None: 0, "km": 0, "(p)": MACROSEISMIC}.get(found[3], FIXED)
+    return float(found[1]), float(found[2] or nan), mark
+
+
+def coordinate(cell: str, axis: str) -> Parsed | None:
+    """A latitude or longitude; FIXED marks one whose hemisphere is written out.
+
+    >>> coordinate("172,4°W", "longitude")[0], coordinate("65°30′ с.ш.", "latitude")[0]
+    (-172.4, 65.5)
+    """
+    found = _DEGREES.fullmatch(_plain(cell))
+    if not found or (found["before"] and found["after"]):
+        return marked_number(cell)
+    letters = skeleton(found["before"] or found["after"])
+    minutes, seconds = float(found["minutes"] or 0), float(found["seconds"] or 0)
+    negative = found["degrees"].startswith("-")
+    sign = _HEMISPHERES[axis].get(letters) if letters else -1 if negative else 1
+    if sign is None or (letters and negative) or max(minutes, seconds) >= 60:
+        return None
+    if not letters and found["after"] not in ("", "*"):
+        return None
+    degrees = abs(float(found["degrees"])) + minutes / 60 + seconds / 3600
+    return sign * degrees, nan, FIXED if letters else 0
+
+
+def parse_numbers(
+    cells: pa.Array, unusual: Callable[[str], Parsed | None] = marked_number
+) -> Numbers:
+    """Plain numbers are converted at once, and the rest by `unusual`."""
+    count = len(cells)
+    numbers = Numbers(
+        np.full(count, nan), np.full(count, nan), np.zeros(count, np.int8), np.zeros(count, bool)
+    )
+    filled = pc.binary_length(cells).to_numpy() > 0
+    try:
+        numbers.values[filled] = pc.cast(cells.filter(filled), pa.float64())
+    except pa.ArrowInvalid:
+        plain = as_mask(pc.match_substring_regex(cells, _PLAIN))
+        points = pc.replace_substring(cells.filter(plain), ",", ".")
+        numbers.values[plain] = pc.cast(points, pa.float64())
+    rest = filled & ~np.isfinite(numbers.values)
+    if rest.any():
+        results, positions = by_distinct_value(
+            cells.filter(rest), lambda cell: (nan, nan, 0) if is_nothing(cell) else unusual(cell)
+        )
+        table = np.array([(*result, 0) if result else (nan, nan, 0, 1) for result in results])
+        parts = (numbers.values, numbers.sigmas, numbers.marks, numbers.bad)
+        for part, column in zip(parts, table.T, strict=True):
+            part[rest] = column[positions]
+    return numbers
+
+
+def read_numbers(
+    grid: Grid, column: int, unusual: Callable[[str], Parsed | None] = marked_number
+) -> Numbers:
+    """A column's numbers, with its other cells recorded as faults."""
+    numbers = parse_numbers(grid.columns[column], unusual)
+    numbers.values[np.isin(numbers.values, _CODES_FOR_NOTHING)] = nan
+    grid.fault(numbers.bad, column, "not a number")
+    return numbers

@@ -1,0 +1,106 @@
+"""Hypocentres from a table's columns."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from geocat.errors import GeocatError
+from geocat.formats.options import ReadOptions
+from geocat.formats.table.grid import Grid, as_mask
+from geocat.formats.table.headings import Meaning
+from geocat.formats.table.numbers import FIXED, coordinate, read_numbers
+from geocat.model.bulletin import ERROR_COLUMNS, ORIGIN_RANGES
+from geocat.model.times import Floats
+from geocat.regions.antimeridian import wrapped
+
+_AXES = ("latitude", "longitude")
+
+
+def read_places(
+    grid: Grid, meanings: Sequence[Meaning], at: Mapping[str, int], options: ReadOptions
+) -> dict[str, Any]:
+    """The origin columns for place, depth and errors."""
+    origins: dict[str, Any] = {}
+    for role in ERROR_COLUMNS:
+        if role in at:
+            errors = read_numbers(grid, at[role]).values
+            origins[role] = np.where(errors < 0, np.nan, errors)  # -1 is a usual 'unknown'
+    if any(axis in at for axis in _AXES):
+        origins |= _epicentres(grid, meanings, at, options)
+    else:
+        grid.source.notes.append("no latitude and longitude columns, so no event has a region")
+    if "depth_km" in at:
+        origins |= _depths(grid, meanings[at["depth_km"]], at, options, origins)
+    else:
+        grid.source.notes.append("no depth column, so every event counts as shallow")
+    return origins
+
+
+def _check_range(grid: Grid, column: int, role: str, values: Floats) -> None:
+    low, high = ORIGIN_RANGES[role]
+    grid.fault((values < low) | (values > high), column, f"{role} must be from {low} to {high}")
+
+
+def _epicentres(
+    grid: Grid, meanings: Sequence[Meaning], at: Mapping[str, int], options: ReadOptions
+) -> dict[str, Floats]:
+    for axis, other in (_AXES, _AXES[::-1]):
+        if axis not in at:
+            raise GeocatError(
+                f"{grid.source.name}: there is a {other} column but no {axis}; "
+                f"name it with --column HEADING={axis}"
+            )
+    columns = [at[axis] for axis in (_AXES[::-1] if options.axes == "swapped" else _AXES)]
+    values = []
+    for axis, column in zip(_AXES, columns, strict=True):
+        numbers = read_numbers(grid, column, partial(coordinate, axis=axis))
+        # Under '°W' a plain number is west, unless the file already writes it with a minus.
+        flip = meanings[column].factor == -1 and not (numbers.values < 0).any()
+        values.append(np.where(flip & (numbers.marks != FIXED), -numbers.values, numbers.values))
+    latitude, longitude = values
+
+    beyond = np.abs(latitude) > 90
+    many = beyond.sum() > (~np.isnan(latitude)).sum() / 2 or (
+        beyond.sum() > 2 and beyond.sum() > len(grid) / 10
+    )
+    fit_swapped = not (np.abs(longitude) > 90).any() and (np.abs(latitude[beyond]) <= 360).all()
+    if many and fit_swapped and options.axes is None:
+        cause = "latitude and longitude look swapped; say --axes swapped or --axes as-named"
+        raise grid.refusal(beyond, columns[0], cause)
+    for axis, column, own, other in zip(_AXES, columns, values, values[::-1], strict=True):
+        _check_range(grid, column, axis, own)
+        grid.fault(np.isnan(own) & ~np.isnan(other), column, f"the {axis} is missing")
+    return {"latitude": latitude, "longitude": wrapped(longitude)}
+
+
+def _depths(
+    grid: Grid,
+    meaning: Meaning,
+    at: Mapping[str, int],
+    options: ReadOptions,
+    errors: Mapping[str, Floats],
+) -> dict[str, Any]:
+    column = at["depth_km"]
+    numbers = read_numbers(grid, column)
+    known = (~np.isnan(numbers.values)).sum()
+    too_deep = numbers.values > ORIGIN_RANGES["depth_km"][1]
+    in_metres = options.depth_unit == "m" if options.depth_unit else meaning.factor == 0.001
+    if not (options.depth_unit or in_metres):
+        if too_deep.sum() > known / 2 or (too_deep.sum() > 2 and too_deep.sum() > known / 10):
+            cause = "the depths look like metres; say --depth-unit m or --depth-unit km"
+            raise grid.refusal(too_deep, column, cause)
+        negative = numbers.values < 0
+        if negative.sum() > known * 0.9 and (numbers.values < -10).any():
+            raise grid.refusal(negative, column, "depths must be positive downwards")
+    per_km = 1000 if in_metres else 1
+    depth = numbers.values / per_km
+    _check_range(grid, column, "depth_km", depth)
+    fixed = numbers.marks == FIXED
+    if "depth_fixed" in at:
+        cells = grid.columns[at["depth_fixed"]]
+        fixed |= as_mask(pc.match_substring_regex(cells, "^(true|1|f|yes|да)$", ignore_case=True))
+    error = errors.get("depth_error_km", numbers.sigmas) / per_km
+    return {"depth_km": depth, "depth_fixed": fixed, "depth_error_km": error}

@@ -1,0 +1,46 @@
+"""A table's text columns: agencies, event types and names."""
+
+from collections.abc import Callable
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geocat.formats.table.grid import by_distinct_value
+from geocat.formats.table.headings import MAGNITUDE, MAGNITUDE_TYPE, OTHER, meaning_of
+from geocat.formats.table.numbers import is_nothing
+from geocat.model.agencies import agency_code
+from geocat.model.event_types import EARTHQUAKE, known_event_type
+
+
+def translated(cells: pa.Array, translate: Callable[[str], str | None]) -> pd.Series:
+    words, positions = by_distinct_value(cells, translate)
+    return pd.Series(pd.array(words, "str").take(positions))
+
+
+def agencies(cells: pa.Array) -> pd.Series:
+    return translated(cells, lambda cell: None if is_nothing(cell) else agency_code(cell))
+
+
+def event_types(cells: pa.Array) -> pd.Series:
+    """QuakeML's words; empty where the cell has a word that geocat does not know."""
+    return translated(
+        cells, lambda cell: EARTHQUAKE if is_nothing(cell) else known_event_type(cell)
+    )
+
+
+def texts(cells: pa.Array, guarded: bool) -> pd.Series:
+    """Cells as they are. `guarded` takes off the apostrophe that geocat's CSV adds."""
+    if guarded:
+        cells = pc.replace_substring_regex(cells, r"^'('*[-=+@])", r"\1")
+    return pd.Series(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")
+
+
+def role_of_type_column(cells: pa.Array) -> str:
+    """Whether a column headed just 'type' holds event types, scales or something else."""
+    words = [word for word in pc.unique(cells).to_pylist()[:200] if not is_nothing(word)]
+    scales = sum(meaning_of(word).role == MAGNITUDE or word[0] in "MmМм" for word in words)
+    types = sum(known_event_type(word) is not None for word in words)
+    if types >= scales and types:
+        return "event_type"
+    return MAGNITUDE_TYPE if scales >= len(words) / 2 else OTHER

@@ -1,0 +1,72 @@
+"""XLSX, XLS and ODS workbooks."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineWorkbook
+
+from geocat.errors import GeocatError
+from geocat.formats.table.grid import Grid, make_grid
+from geocat.formats.table.header import SEARCHED_ROWS, find_header, no_header
+from geocat.model.bulletin import Source
+
+Rows = list[list[str]]
+
+
+def sheets(data: bytes, name: str) -> Iterator[tuple[str, Rows]]:
+    """Each sheet's name and its cells as text."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        contents = {
+            title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+            for title in book.sheet_names
+        }
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is not an Exception
+        raise GeocatError(f"{name}: the workbook is damaged or locked: {error}") from error
+    for title, rows in contents.items():
+        yield title, [[cell_text(cell) for cell in row] for row in rows]
+
+
+def cell_text(cell: Any) -> str:
+    """
+    >>> cell_text(3.0), cell_text(0.1 + 0.2), cell_text(dt.timedelta(hours=1.5))
+    ('3', '0.3', '01:30:00')
+    """
+    if isinstance(cell, float):
+        return f"{cell:.15g}"  # the digits that a spreadsheet keeps
+    if isinstance(cell, dt.timedelta) and cell.days == 0:
+        cell = (dt.datetime.min + cell).time()
+    if isinstance(cell, dt.date | dt.time):
+        return cell.isoformat()
+    return str(cell).replace("\0", "")
+
+
+def csv_line(cells: Sequence[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue()[:-1]
+
+
+def read_grid(rows: Rows, source: Source, named: Mapping[str, str]) -> Grid:
+    """A sheet's rows; their text is kept as CSV."""
+    head = [[cell.strip() for cell in row] for row in rows[:SEARCHED_ROWS]]
+    header = find_header(head, named)
+    if header is None:
+        raise no_header(source.name, head)
+    source.preamble = "\n".join(" ".join(row).strip() for row in head[: header.first])
+    source.header = "\n".join(map(csv_line, rows[header.first : header.end]))
+    body = rows[header.end :]
+    return make_grid(
+        source,
+        header,
+        pa.array(body, pa.list_(pa.large_string())),
+        np.arange(len(body)) + header.end + 1,
+        pa.array(map(csv_line, body), pa.large_string()),
+    )

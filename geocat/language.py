@@ -1,0 +1,44 @@
+"""Words for maps and reports, in English and Russian."""
+
+import re
+import tomllib
+from functools import cache
+from pathlib import Path
+
+from geocat.errors import GeocatError, unknown
+
+LANGUAGES = ("en", "ru")
+
+
+@cache
+def _russian() -> dict[str, str]:
+    return tomllib.loads(Path(__file__).with_name("russian.toml").read_text(encoding="utf-8"))
+
+
+class Language:
+    """Called with English text, gives it in this language.
+
+    >>> Language("ru")("below {m}", m=2.0), Language("en")("below {m}", m=2.0)
+    ('менее 2,0', 'below 2.0')
+    """
+
+    def __init__(self, code: str) -> None:
+        if code not in LANGUAGES:
+            raise GeocatError(unknown("language", code, LANGUAGES))
+        self.code = code
+
+    def __call__(self, text: str, **values: object) -> str:
+        text = _russian().get(text, text) if self.code == "ru" else text
+        numbers = {k: self.decimals(str(v)) for k, v in values.items() if isinstance(v, float)}
+        return text.format(**(values | numbers)) if values else text
+
+    def decimals(self, text: str) -> str:
+        """Text with this language's decimal mark."""
+        return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if self.code == "ru" else text
+
+    def class_label(self, label: str) -> str:
+        if number := re.search(r"-?\d+\.\d", label):
+            pattern = label.replace(number[0], "{m}")
+            if pattern in ("below {m}", "{m} and above"):
+                return self(pattern, m=float(number[0]))
+        return self.decimals(self(label))

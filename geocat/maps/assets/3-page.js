@@ -1,0 +1,122 @@
+// The legend, popups and the first view.
+
+geocat.popupContent = (content, hits) => {
+  const { events, words, language } = content;
+  const number = (text) => (language === "ru" ? String(text).replace(".", ",") : String(text));
+  const degrees = (value, positive, negative) =>
+    `${number(+Math.abs(value).toFixed(4))}°\u2009${words[value < 0 ? negative : positive]}`;
+  const popup = geocat.element("div", "geocat-popup");
+  const most = 5;
+  for (const i of hits.slice(0, most)) {
+    const text = (column) => events.coded[column].values[events.coded[column].codes[i]];
+    const sigma = text("sigma") ? ` ± ${number(text("sigma"))}` : "";
+    const longitude = events.x[i] - 360 * Math.round(events.x[i] / 360);
+    geocat.element("h2", "", popup, text("name") ?? `${words.Event} ${events.id[i]}`);
+    const table = geocat.element("table", "", popup);
+    const rows = [
+      [words["Time, UTC"], events.time[i]],
+      [words.Epicentre, `${degrees(events.y[i], "N", "S")}  ${degrees(longitude, "E", "W")}`],
+      [words.Depth, text("depth") ? `${number(text("depth"))} ${words.km}` : words.unknown],
+      [content.scale, text("m") ? `${number(text("m"))}${sigma} (${text("basis")})` : text("basis")],
+      [words.Rule, text("rule")],
+      [words.Input, text("scale") && `${text("scale")} ${number(text("input"))}`],
+      [words.Region, text("region")],
+      [words.Agency, text("agency")],
+      [words.Type, text("type")],
+      [words.Event, text("name") && events.id[i]],
+    ];
+    for (const [label, value] of rows.filter(([, value]) => value)) {
+      const row = geocat.element("tr", "", table);
+      geocat.element("th", "", row, label);
+      geocat.element("td", "", row, value);
+    }
+  }
+  if (hits.length > most) {
+    geocat.element("p", "", popup, `${words["More events here:"]} ${hits.length - most}`);
+  }
+  return popup;
+};
+
+geocat.legend = (content, onSwitch) => {
+  const box = geocat.element("div", "geocat-legend");
+  const count = (number) => number.toLocaleString(content.language);
+  const counts = content.classes.map(() => 0);
+  for (const index of content.events.class) counts[index]++;
+  geocat.element("h1", "", box, content.title);
+  geocat.element("h2", "", box, content.scale);
+  const noM = content.classes.length - 1;
+  for (const index of [...[...Array(noM).keys()].reverse(), ...(counts[noM] ? [noM] : [])]) {
+    const row = geocat.element("label", counts[index] ? "" : "geocat-empty", box);
+    const input = Object.assign(geocat.element("input", "", row), { type: "checkbox", checked: true });
+    input.onchange = () => onSwitch(index, input.checked);
+    geocat.element("span", "geocat-symbol", row).append(geocat.symbol(content.classes[index]).canvas);
+    geocat.element("span", "geocat-label", row, content.classes[index].label);
+    geocat.element("span", "geocat-count", row, count(counts[index]));
+  }
+  const total = geocat.element("div", "geocat-total", box);
+  geocat.element("span", "geocat-label", total, content.words.Total);
+  geocat.element("span", "geocat-count", total, count(content.events.class.length));
+  for (const note of content.notes) geocat.element("p", "", box, note);
+  L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
+  return box;
+};
+
+// Fit the events beside the legend. fitBounds knows only corners, which fails on a polar map.
+geocat.fitView = (map, content, epicentres, legendWidth) => {
+  const [west, south, east, north] = content.view;
+  const middle = (west + east) / 2;
+  const useCorners = !map.options.crs.polar || epicentres.x.length < 2;
+  const anchors = useCorners ? [[south, west], [north, east], [south, east], [south, middle]] : [];
+  const bounds = L.bounds(anchors.map((corner) => map.project(corner, 0)));
+  epicentres.x.forEach((x, i) => bounds.extend(L.point(x, epicentres.y[i])));
+  const aside = map.getSize().x > 3 * legendWidth ? legendWidth : 0;
+  const room = map.getSize().subtract([aside + 90, 90]);
+  const size = bounds.getSize();
+  const scale = Math.max(1, Math.min(room.x / size.x, room.y / size.y, 256));
+  const zoom = Math.floor(4 * Math.log2(scale)) / 4;
+  const centre = bounds.getCenter().add([aside / 2 / 2 ** zoom, 0]);
+  map.setView(map.unproject(centre, 0), zoom, { animate: false });
+  map.setMinZoom(Math.max(0, zoom - 2));
+};
+
+geocat.draw = (map, content) => {
+  document.title = content.title;
+  document.documentElement.lang = content.language;
+  map.attributionControl.setPrefix("Leaflet").addAttribution(content.words["Coasts: GSHHG"]);
+  const Scale = L.Control.Scale.extend({
+    _updateScale(bar, text, ratio) {
+      const translated = text.replace(/k?m/, (unit) => content.words[unit]);
+      L.Control.Scale.prototype._updateScale.call(this, bar, translated, ratio);
+    },
+    // Leaflet measures at the left edge, where a polar map has quite another scale.
+    _update() {
+      const centre = map.getSize().divideBy(2);
+      const [from, to] = [-0.5, 0.5].map((side) => map.containerPointToLatLng(centre.add([side * 10, 0])));
+      this._updateScales((map.distance(from, to) / 10) * this.options.maxWidth);
+    },
+  });
+  new Scale({ imperial: false, maxWidth: 160 }).addTo(map);
+
+  const epicentres = new geocat.Epicentres(map, content.events, content.classes);
+  const legend = geocat.legend(content, (index, visible) => {
+    map.closePopup();
+    epicentres.show(index, visible);
+  });
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => legend }).addTo(map);
+  geocat.fitView(map, content, epicentres, legend.offsetWidth + 10);
+  geocat.drawBase(map, content.base);
+  geocat.drawOutlines(map, content.outlines, content.base);
+  epicentres.addTo(map);
+
+  map.on("click", ({ layerPoint }) => {
+    const hits = epicentres.at(layerPoint);
+    if (!hits.length) return;
+    const place = [content.events.y[hits[0]], content.events.x[hits[0]]];
+    const clear = { autoPanPaddingBottomRight: [legend.offsetWidth + 20, 10] };
+    map.openPopup(geocat.popupContent(content, hits), place, { maxHeight: 320, maxWidth: 380, ...clear });
+  });
+  const pointAt = ({ layerPoint }) => {
+    map.getContainer().style.cursor = epicentres.at(layerPoint).length ? "pointer" : "";
+  };
+  map.on("mousemove", L.Util.throttle(pointAt, 80));
+};

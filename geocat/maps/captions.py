@@ -1,0 +1,23 @@
+"""Text that every map shares."""
+
+import pandas as pd
+
+from geocat.language import Language
+from geocat.model.event_types import EARTHQUAKE
+from geocat.regions import Layer
+
+
+def default_title(events: pd.DataFrame, say: Language) -> str:
+    """'Earthquakes, 2016–2021'."""
+    title = say("Earthquakes" if (events["event_type"] == EARTHQUAKE).all() else "Events")
+    if events.empty:
+        return title
+    years = dict.fromkeys(events["time"].dt.year.agg(["min", "max"]))
+    return f"{title}, {'–'.join(str(year).replace('-', '−') for year in years)}"
+
+
+def outline_names(layer: Layer, say: Language) -> dict[str, str]:
+    """The name of each region and zone, by its code."""
+    outlines = layer.outlines
+    names = outlines[f"name_{say.code}"].fillna(outlines["name_en"]).fillna(outlines["code"])
+    return dict(zip(outlines["code"], names, strict=True))

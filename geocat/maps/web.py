@@ -1,0 +1,178 @@
+"""The interactive map: what goes into it. `assets/` draws it."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import folium
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocat.errors import GeocatError
+from geocat.language import Language
+from geocat.maps import page, style
+from geocat.maps.captions import default_title, outline_names
+from geocat.maps.geography import Bounds, geography
+from geocat.maps.view import View, label_point, outline_points
+from geocat.model.classes import Classes
+from geocat.model.event_types import EARTHQUAKE
+from geocat.model.times import readable_text
+from geocat.regions import APPROXIMATE_NOTE, Layer, builtin_layer
+
+_UNITS_PER_DEGREE = 1000
+_WORDS = (
+    *("Event", "Time, UTC", "Epicentre", "Depth", "unknown", "km", "m", "N", "S", "E", "W"),
+    *("Rule", "Input", "Region", "Agency", "Type", "Total", "More events here:", "Coasts: GSHHG"),
+)
+
+
+def make_map(
+    events: pd.DataFrame,
+    path: str | PathLike[str] | None = None,
+    *,
+    regions: Layer | None = None,
+    lang: str = "en",
+    title: str | None = None,
+    classes: Sequence[float] | None = None,
+    tiles: str | None = None,
+) -> folium.Map:
+    """A self-contained map of a table from `unify` or `Catalog.query`, saved if `path` is given.
+
+    `classes` are the values of M at which classes start. `tiles` names an online base map.
+    """
+    if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise GeocatError(f"{path}: a map's name must end in .html")
+    say, grades = Language(lang), Classes.of(classes)
+    layer = regions or builtin_layer(events.attrs.get("layer", "gsras"))
+    # The strongest are drawn last, on top.
+    shown = events.dropna(subset="latitude").sort_values(
+        "m_exact", na_position="first", kind="stable"
+    )
+    points = outline_points(layer) if shown.empty else (shown["longitude"], shown["latitude"])
+    view = View.around(*points)
+    # Mercator blows the Arctic up and cannot reach the pole, but online tiles need it.
+    polar = view.north > 72 and view.south > 20 and not tiles
+    notes = [
+        say("Rules: {name}", name=events.attrs["rules"]) if "rules" in events.attrs else "",
+        say("Not shown, with no location: {n}", n=len(events) - len(shown))
+        * (len(shown) < len(events)),
+        say(APPROXIMATE_NOTE) * layer.approximate,
+    ]
+    content = {
+        "language": say.code,
+        "words": {word: say(word) for word in _WORDS},
+        "title": title or default_title(events, say),
+        "scale": events.attrs.get("scale", "M"),
+        "notes": [note for note in notes if note],
+        "classes": [
+            {
+                "label": say.class_label(symbol.label),
+                "colour": symbol.colour,
+                "radius": symbol.radius,
+            }
+            for symbol in style.symbols(grades)
+        ],
+        "view": view.bounds,
+        "base": _base(view, polar),
+        "outlines": _outlines(layer, view, say),
+        "events": _events(shown, view, grades, outline_names(layer, say), say),
+    }
+    web_map = page.offline_map(content, view.middle if polar else None, tiles)
+    if path is not None:
+        page.save(web_map, path)
+    return web_map
+
+
+def _window(view: View, polar: bool) -> Bounds:
+    """How far the reader can pan: well past the view on every side."""
+    west, east = round(view.middle) - 180, round(view.middle) + 180
+    if polar:
+        return west, -10, east, 90
+    margin = max(view.span, 10)
+    wide = 1.5 * margin / np.cos(np.radians(min(70, abs(view.south + view.north) / 2)))
+    return (
+        max(west, view.west - wide),
+        max(min(-80, view.south), view.south - margin),
+        min(east, view.east + wide),
+        min(max(85, view.north), view.north + margin),
+    )
+
+
+def _paths(shapes: Any) -> list[list[int]]:
+    """Each line or ring as whole-number steps: x, y, dx, dy, …"""
+    parts = shapely.get_parts(shapes)
+    lines = np.concatenate([shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]])
+    # Straight edges in longitude and latitude are curves on the map.
+    points, owners = shapely.get_coordinates(shapely.segmentize(lines, 1), return_index=True)
+    whole = np.round(points * _UNITS_PER_DEGREE).astype(int)
+    pieces = np.split(whole, np.flatnonzero(np.diff(owners)) + 1) if len(whole) else []
+    return [np.diff(piece, axis=0, prepend=0).ravel().tolist() for piece in pieces]
+
+
+def _base(view: View, polar: bool) -> dict[str, Any]:
+    window = _window(view, polar)
+    found = geography(window, detail=float(np.clip(view.span / 2500, 0.002, 0.05)))
+    step = next(step for step in (1, 2, 5, 10, 20, 30) if view.span / step < 9 or step == 30)
+    return {
+        "window": window,
+        "units": _UNITS_PER_DEGREE,
+        "graticule": step,
+        "land": _paths(np.concatenate([found.land, found.lakes, found.lake_islands])),
+        "shores": _paths(found.shores),
+        "rivers": _paths(found.rivers),
+        "colours": {
+            **{"sea": style.SEA, "land": style.LAND, "shore": style.SHORE, "river": style.RIVER},
+            **{"border": style.BORDER, "graticule": style.GRATICULE},
+        },
+    }
+
+
+def _outlines(layer: Layer, view: View, say: Language) -> list[dict[str, Any]]:
+    names, outlines = outline_names(layer, say), []
+    for outline in layer.outlines.itertuples():
+        shape = view.placed(outline.geometry)
+        outlines.append(
+            {
+                "name": names[outline.code],
+                "zone": pd.notna(outline.parent),
+                "paths": _paths(shape),
+                "label": label_point(shape, view),
+            }
+        )
+    return outlines
+
+
+def _coded(values: pd.Series, words: Any = str) -> dict[str, list[Any]]:
+    """A column with few distinct values, each written once."""
+    codes, distinct = pd.factorize(values)
+    return {"codes": codes.tolist(), "values": [words(value) for value in distinct]}
+
+
+def _events(
+    events: pd.DataFrame, view: View, grades: Classes, names: dict[str, str], say: Language
+) -> dict[str, Any]:
+    def number(value: float) -> str:
+        return f"{value:.6g}"
+
+    return {
+        "x": view.unwrapped(events["longitude"]).round(4).tolist(),
+        "y": events["latitude"].round(4).tolist(),
+        "class": grades.index(events["m_exact"]).tolist(),
+        "id": events["event_id"].tolist(),
+        "time": readable_text(events["time"], events["time_precision"]).tolist(),
+        "coded": {
+            "name": _coded(events["name"]),
+            "depth": _coded(events["depth_km"], number),
+            "m": _coded(events["m"], "{:.1f}".format),
+            "sigma": _coded(events["m_sigma"].round(2), "{:.2f}".format),
+            "basis": _coded(events["m_basis"].fillna(events["m_reason"]), say),
+            "rule": _coded(events["m_rule"]),
+            "scale": _coded(events["m_scale"]),
+            "input": _coded(events["m_input"], number),
+            "region": _coded(events["region"], lambda code: names.get(code, code)),
+            "agency": _coded(events["agency"]),
+            "type": _coded(events["event_type"].where(events["event_type"] != EARTHQUAKE), say),
+        },
+    }

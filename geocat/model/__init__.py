@@ -1,0 +1,1 @@
+"""The vocabulary of catalogues: scales, agencies, times and the Bulletin."""

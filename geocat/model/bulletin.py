@@ -1,0 +1,161 @@
+"""The Bulletin: what files report, as columns, before anything is derived."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from geocat.model.times import TIME_DTYPE
+
+EVENT_COLUMNS = dict.fromkeys(("source_id", "event_type", "name", "intensity"), "str")
+ERROR_COLUMNS = (
+    *("time_error_s", "latitude_error_deg", "longitude_error_deg", "depth_error_km"),
+    *("horizontal_error_km", "minor_error_km", "error_azimuth_deg"),
+)
+ORIGIN_COLUMNS = {
+    "event": "int64",  # position in `events`
+    "preferred": "bool",  # the file's choice: one origin of each event
+    "time": TIME_DTYPE,
+    "time_precision": "str",
+    "latitude": "float64",
+    "longitude": "float64",
+    "depth_km": "float64",
+    "depth_fixed": "bool",
+    "agency": "str",
+    **dict.fromkeys(ERROR_COLUMNS, "float64"),
+    "source": "int64",  # position in `sources`
+    "line": "int64",
+    "source_row": "str",
+}
+MAGNITUDE_COLUMNS = {
+    "origin": "int64",  # position in `origins`
+    "scale": "str",
+    "written_scale": "str",
+    "value": "float64",
+    "sigma": "float64",
+    "agency": "str",
+    "macroseismic": "bool",
+}
+ORIGIN_RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "depth_km": (-10, 800)}
+_BLANKS = {"int64": 0, "bool": False}
+
+
+@dataclass(frozen=True)
+class Reject:
+    """A row that could not be read."""
+
+    file: str
+    line: int
+    column: str
+    cause: str
+    text: str
+
+    def __str__(self) -> str:
+        column = f", column {self.column!r}" if self.column else ""
+        return f"{self.file}, line {self.line}{column}: {self.cause}"
+
+
+@dataclass
+class Source:
+    """One file, or one sheet of a workbook, and how it was read."""
+
+    name: str
+    format: str
+    digest: str = ""
+    preamble: str = ""  # what stands above the header
+    header: str = ""
+    columns: list[tuple[str, str]] = field(default_factory=list)  # (heading, meaning)
+    notes: list[str] = field(default_factory=list)
+    rejects: list[Reject] = field(default_factory=list)
+
+
+@dataclass(repr=False)
+class Bulletin:
+    """Events, their origins and their magnitudes. `extras` has the files' other columns."""
+
+    events: pd.DataFrame
+    origins: pd.DataFrame
+    magnitudes: pd.DataFrame
+    extras: pd.DataFrame
+    sources: list[Source]
+
+    def __len__(self) -> int:
+        return len(self.events)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Bulletin: {len(self)} events, {len(self.origins)} origins, "
+            f"{len(self.magnitudes)} magnitudes, {len(self.rejects)} rejected rows>"
+        )
+
+    @property
+    def rejects(self) -> list[Reject]:
+        return [reject for source in self.sources for reject in source.rejects]
+
+    def preferred_origins(self) -> pd.DataFrame:
+        """A row of `origins` for each event, in the order of `events`."""
+        preferred = self.origins[self.origins["preferred"]]
+        return preferred.sort_values("event").reset_index(drop=True)
+
+    def magnitude_events(self) -> NDArray[np.int64]:
+        """The position in `events` that each magnitude belongs to."""
+        return self.origins["event"].to_numpy()[self.magnitudes["origin"].to_numpy()]
+
+    def keep(self, events: NDArray[np.bool_]) -> "Bulletin":
+        """Only the marked events, with their origins and magnitudes."""
+        if events.all():
+            return self
+        kept_origins = events[self.origins["event"].to_numpy()]
+        origins = self.origins[kept_origins].reset_index(drop=True)
+        origins["event"] = (np.cumsum(events) - 1)[origins["event"].to_numpy()]
+        magnitudes = self.magnitudes[events[self.magnitude_events()]].reset_index(drop=True)
+        magnitudes["origin"] = (np.cumsum(kept_origins) - 1)[magnitudes["origin"].to_numpy()]
+        return Bulletin(
+            self.events[events].reset_index(drop=True),
+            origins,
+            magnitudes,
+            self.extras[events].reset_index(drop=True),
+            self.sources,
+        )
+
+
+def typed_frame(types: Mapping[str, str], given: Mapping[str, Any], rows: int) -> pd.DataFrame:
+    """A frame with exactly the columns of `types`; those not given are blank."""
+    index = pd.RangeIndex(rows)
+    columns = {}
+    for name, dtype in types.items():
+        values = given.get(name, _BLANKS.get(dtype))
+        if isinstance(values, pd.Series):
+            values = values.array
+        columns[name] = pd.Series(values, index=index, dtype=dtype)
+    return pd.DataFrame(columns, copy=False)
+
+
+def joined(bulletins: Sequence[Bulletin]) -> Bulletin:
+    """Several bulletins one after another. No events are merged."""
+    if len(bulletins) == 1:
+        return bulletins[0]
+    origins, magnitudes = [], []
+    events_before = origins_before = 0
+    sources: list[Source] = []
+    for part in bulletins:
+        origins.append(
+            part.origins.assign(
+                event=part.origins["event"] + events_before,
+                source=part.origins["source"] + len(sources),
+            )
+        )
+        magnitudes.append(part.magnitudes.assign(origin=part.magnitudes["origin"] + origins_before))
+        events_before += len(part)
+        origins_before += len(part.origins)
+        sources += part.sources
+    return Bulletin(
+        pd.concat([part.events for part in bulletins], ignore_index=True),
+        pd.concat(origins, ignore_index=True),
+        pd.concat(magnitudes, ignore_index=True),
+        pd.concat([part.extras for part in bulletins], ignore_index=True),
+        sources,
+    )

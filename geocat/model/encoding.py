@@ -1,0 +1,110 @@
+"""Turning a file's bytes into text."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from geocat.errors import GeocatError, listed
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1251", "cp866", "koi8-r", "cp1252")
+# Russian letters, from the most frequent to the least.
+_RUSSIAN = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
+_USUAL_SIGNS = "°±·–—«»№“”’…\xa0"
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
+LOST = "\ufffd"
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    note: str = ""  # what had to be guessed, or was lost
+
+
+def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
+    """Decode by `encoding`, else by the file's mark, else by what reads best. Lines end in LF.
+
+    >>> decode("Широта;Долгота".encode("cp866"), "a.csv").text
+    'Широта;Долгота'
+    """
+    guess = encoding or _unicode_form(data) or max(_CODE_PAGES, key=lambda page: _fit(data, page))
+    notes = []
+    try:
+        text = data.decode(guess)
+    except LookupError as error:
+        raise GeocatError(f"unknown encoding {encoding!r}; try utf-8, cp1251 or cp866") from error
+    except UnicodeError as error:
+        if encoding:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise GeocatError(f"{file}, line {line}: not {encoding} text") from error
+        text = data.decode(guess, "replace")
+        damaged = [n for n, line in enumerate(text.split("\n"), 1) if LOST in line]
+        notes.append(
+            f"bytes that are not {guess} were replaced by {LOST}, on line {listed(damaged)}"
+        )
+    if not encoding and guess in _CODE_PAGES:
+        notes.append(f"read as {guess}; if letters look wrong, use --encoding")
+    if "\r" in text:
+        text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r" in text else _with_lf(text)
+    # DOS editors end a file with Ctrl-Z, and PostgreSQL cannot store NUL.
+    text = text.removeprefix("\ufeff").rstrip("\x1a\0").replace("\0", LOST)
+    return Decoded(text, "; ".join(notes))
+
+
+def _with_lf(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < len(head) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if data.isascii():
+        return "utf-8"
+    text = data.decode("utf-8", "replace")
+    damaged = text.count(LOST) - data.count(LOST.encode())
+    # A few damaged bytes do not make a UTF-8 file something else.
+    if not damaged or 2 * damaged < len(text) - len(text.encode("ascii", "ignore")):
+        return "utf-8"
+    return None
+
+
+def _fit(data: bytes, code_page: str) -> float:
+    """How much the words that are not plain ASCII look like words in this code page."""
+    words: dict[bytes, None] = {}
+    for found in _NON_ASCII_WORD.finditer(data):
+        words[found[0]] = None
+        if len(words) > 500:
+            break
+    return sum(_word_fit(word.decode(code_page, "replace")) for word in words)
+
+
+def _word_fit(word: str) -> float:
+    letters = [letter for letter in word if letter.isalpha()]
+    latin = sum(letter.isascii() for letter in letters)
+    score = 0.0
+    for sign in word:
+        if sign.isascii():
+            continue
+        if sign.lower() in _RUSSIAN:
+            # Two or three letters may mix alphabets ('МL'); a longer word does not.
+            score += -1 if latin > 2 else 2 - 1.5 * _RUSSIAN.index(sign.lower()) / len(_RUSSIAN)
+        elif sign.isalpha():
+            score += 1 if latin > 2 else -1
+        else:
+            score += 2 if sign in _USUAL_SIGNS else -3
+    tail = "".join(letters[1:])
+    # KOI8-R and cp1251 swap the letter cases, so the wrong one gives 'шИРОТА'.
+    if letters and tail != tail.lower():
+        score -= 0.2 * len(letters) if "".join(letters).isupper() else len(letters)
+    return score

@@ -1,0 +1,60 @@
+"""Shapes and longitudes around 180°. Edges are straight in longitude and latitude."""
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from shapely import Geometry, MultiPolygon
+
+# Adding 360 and taking it away again must give back the number that was typed.
+_DECIMALS = 11
+
+
+def wrapped(longitude: ArrayLike) -> NDArray[np.float64]:
+    """Longitudes in -180..180.
+
+    >>> wrapped([190.1, 180, -180, 360]).tolist()
+    [-169.9, 180.0, -180.0, 0.0]
+    """
+    degrees = np.asarray(longitude, dtype=float)
+    return np.where(degrees > 180, np.round(degrees - 360, _DECIMALS), degrees)
+
+
+def shifted(shape: Geometry, degrees: float) -> Geometry:
+    if not degrees:
+        return shape
+    return shapely.transform(shape, lambda xy: np.round(xy + np.array([degrees, 0]), _DECIMALS))
+
+
+def polygons_of(shape: Geometry) -> MultiPolygon:
+    """The parts of a shape that have an area."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return MultiPolygon([part for part in parts if part.geom_type == "Polygon" and part.area > 0])
+
+
+def in_window(shape: Geometry, west: float) -> MultiPolygon:
+    """The same place on Earth, drawn with longitudes from `west` to `west` + 360."""
+    low, _, high, _ = shape.bounds
+    if west <= low and high <= west + 360:
+        return polygons_of(shape)
+    window = shapely.box(west, -90, west + 360, 90)
+    pieces = [polygons_of(shifted(shape, turn) & window) for turn in (-720, -360, 0, 360, 720)]
+    return polygons_of(shapely.union_all(pieces))
+
+
+def split(shape: Geometry) -> MultiPolygon:
+    """A shape as RFC 7946 wants it: cut at 180°, with outer rings counterclockwise."""
+    return shapely.orient_polygons(in_window(shape, -180))
+
+
+def narrowest_span(longitudes: ArrayLike) -> tuple[float, float]:
+    """West and east of the shortest arc that holds all longitudes. East may pass 180.
+
+    >>> narrowest_span([30, 170, -170])
+    (30.0, 190.0)
+    """
+    around = np.unique(np.asarray(longitudes, dtype=float))
+    gaps = np.diff(around, append=around[0] + 360)
+    if gaps[-1] >= gaps.max():
+        return float(around[0]), float(around[-1])
+    widest = int(gaps.argmax())
+    return float(around[widest + 1]), float(around[widest] + 360)

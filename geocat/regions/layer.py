@@ -1,0 +1,107 @@
+"""A layer: regions that do not overlap, and the zones inside them."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from geocat.errors import GeocatError, unknown
+from geocat.files import shipped
+
+ATTRIBUTES = {
+    "code": "str",
+    "parent": "str",  # a zone's region
+    "rank": "int64",  # the lowest takes the points on a shared border
+    "name_en": "str",
+    "name_ru": "str",
+    "energy_class": "str",
+    "approximate": "bool",
+}
+APPROXIMATE_NOTE = "Region outlines are approximate, not official."
+
+
+@dataclass(frozen=True)
+class Layer:
+    """`outlines` has a row per region or zone, with ATTRIBUTES and a MultiPolygon cut at 180°."""
+
+    name: str
+    outlines: gpd.GeoDataFrame
+
+    @classmethod
+    def of(cls, name: str, outlines: gpd.GeoDataFrame) -> "Layer":
+        """A layer with its columns typed, and regions before zones, each in order of rank."""
+        typed = outlines.reindex(columns=[*ATTRIBUTES, "geometry"]).astype(ATTRIBUTES)
+        ordered = typed.sort_values(["parent", "rank", "code"], na_position="first")
+        return cls(name, gpd.GeoDataFrame(ordered.reset_index(drop=True), crs=4326))
+
+    @property
+    def regions(self) -> gpd.GeoDataFrame:
+        return self.outlines[self.outlines["parent"].isna()]
+
+    @property
+    def zones(self) -> gpd.GeoDataFrame:
+        return self.outlines[self.outlines["parent"].notna()]
+
+    @property
+    def approximate(self) -> bool:
+        return bool(self.outlines["approximate"].any())
+
+    def locate(self, longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
+        """The region, zone and energy class of each point.
+
+        >>> place = builtin_layer("gsras").locate(pd.Series([-175.0]), pd.Series([66.0]))
+        >>> place["region"].tolist()
+        ['north_east_chukotka']
+        """
+        x, y = longitude.to_numpy(float), latitude.to_numpy(float)
+        region, zone = np.full(len(x), -1), np.full(len(x), -1)
+        for position, shape in self.regions.geometry.items():
+            _claim(region, position, shape, x, y, region < 0)
+        positions = dict(zip(self.outlines["code"], self.outlines.index, strict=True))
+        for position, outline in self.zones.iterrows():
+            free = (zone < 0) & (region == positions[outline["parent"]])
+            _claim(zone, position, outline["geometry"], x, y, free)
+        codes, classes = self.outlines["code"].array, self.outlines["energy_class"].array
+        return pd.DataFrame(
+            {
+                "region": codes.take(region, allow_fill=True),
+                "zone": codes.take(zone, allow_fill=True),
+                "energy_class": classes.take(region, allow_fill=True),
+            }
+        )
+
+
+def _claim(
+    owners: NDArray[np.int64],
+    owner: int,
+    shape: shapely.Geometry,
+    x: NDArray[np.float64],
+    y: NDArray[np.float64],
+    free: NDArray[np.bool_],
+) -> None:
+    """Give the free points that lie in or on `shape` to `owner`. The SQL twin is `geocat.probe`."""
+    shapely.prepare(shape)
+    _, south, _, north = shape.bounds
+    rows = np.flatnonzero(free & (y >= south) & (y <= north))
+    # All longitudes meet at a pole, and 180 is also -180.
+    inside = shapely.intersects_xy(shape, x[rows], y[rows]) | (np.abs(y[rows]) == 90)
+    seam = np.abs(x[rows]) == 180
+    inside[seam] |= shapely.intersects_xy(shape, -x[rows[seam]], y[rows[seam]])
+    owners[rows[inside]] = owner
+
+
+def builtin_layer_names() -> list[str]:
+    return sorted(path.stem for path in shipped("regions_geojson").glob("*.geojson"))
+
+
+@cache
+def builtin_layer(name: str) -> Layer:
+    if name not in builtin_layer_names():
+        raise GeocatError(unknown("layer", name, builtin_layer_names()))
+    document = json.loads((shipped("regions_geojson") / f"{name}.geojson").read_bytes())
+    return Layer.of(name, gpd.GeoDataFrame.from_features(document["features"], crs=4326))

@@ -1,0 +1,258 @@
+"""Reading and checking rule files. docs/rules.md describes the format."""
+
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from geocat.errors import GeocatError, unknown
+from geocat.files import read_bytes
+from geocat.model.agencies import agency_code
+from geocat.model.encoding import decode
+from geocat.model.event_types import types_meant_by
+from geocat.model.scales import PUBLISHED, scale_name
+from geocat.regions import Layer, builtin_layer
+from geocat.rules import toml_lines
+from geocat.rules.formula import Condition, parse_condition, parse_formula, with_scale
+from geocat.rules.priority import layer_priorities
+from geocat.rules.reachability import why_never_applies
+from geocat.rules.ruleset import Rule, RuleSet
+from geocat.rules.toml_lines import Table
+
+DEFAULT_RULES = "gsras-2022"
+FORMAT = 1
+_BUILTIN = Path(__file__).with_name("builtin")
+_DEEPEST_REFERENCE = 10
+
+_TEXT, _NAMES, _TABLES = "text in quotes", "a name or a list of names", "a list of tables"
+_NUMBER, _SWITCH = "a number that is not negative", "true or false"
+_KINDS: dict[str, Callable[[Any], bool]] = {
+    _TEXT: lambda value: isinstance(value, str),
+    _NAMES: lambda value: all(isinstance(name, str) and name.strip() for name in _listed(value)),
+    _TABLES: lambda value: isinstance(value, list) and all(isinstance(v, Table) for v in value),
+    _NUMBER: lambda value: type(value) in (int, float) and 0 <= value < 1000,
+    _SWITCH: lambda value: isinstance(value, bool),
+}
+_FILE_KEYS = dict.fromkeys(("name", "title", "layer", "scale", "cite", "note"), _TEXT) | {
+    "format": _NUMBER,
+    "section": _TABLES,
+}
+_SHARED_KEYS = {
+    **dict.fromkeys(("region", "zone", "agency", "event_type"), _NAMES),
+    **dict.fromkeys(("when", "via", "cite", "note"), _TEXT),
+    **{"sigma": _NUMBER, "fallback": _SWITCH},
+}
+_SECTION_KEYS = _SHARED_KEYS | {"name": _TEXT, "x": _NAMES, "rules": _TABLES}
+_RULE_KEYS = _SHARED_KEYS | {"m": _TEXT}
+
+Layers = Callable[[str], Layer]
+RulesLike = str | PathLike[str] | RuleSet
+
+
+class RuleFileError(GeocatError):
+    """A rule file has faults. The message has a line for each."""
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in _BUILTIN.glob("*.toml"))
+
+
+def load_rules(rules: RulesLike, layers: Layers = builtin_layer) -> RuleSet:
+    """A built-in rule set by its name, or the user's by its path.
+
+    >>> load_rules("gsras-2022").layer
+    'gsras'
+    """
+    return rules if isinstance(rules, RuleSet) else _from_file(str(rules), Path(), layers, 0)
+
+
+def parse_rules(texts: Mapping[str, str], name: str, layers: Layers = builtin_layer) -> RuleSet:
+    """Rebuild a rule set from its `texts`, with no files.
+
+    Whether each rule can apply is not checked again: a stored set must always open.
+    """
+
+    def referenced(reference: str) -> RuleSet:
+        prefix = f"{reference}\n"
+        inner = {key[len(prefix) :]: text for key, text in texts.items() if key.startswith(prefix)}
+        return parse_rules(inner, Path(reference).stem, layers)
+
+    return _Parser(name, layers, referenced, check_reach=False).parse(texts[""], name)
+
+
+def _from_file(reference: str, folder: Path, layers: Layers, depth: int) -> RuleSet:
+    builtin = reference in builtin_names()
+    path = _BUILTIN / f"{reference}.toml" if builtin else folder / reference
+    if not path.exists():
+        raise GeocatError(
+            f"{unknown('rule set', reference, builtin_names())}, or give the path of a rule file"
+        )
+    if depth > _DEEPEST_REFERENCE:
+        raise GeocatError("rule files refer to each other in a circle")
+    shown = path.name if builtin else str(path)
+    parser = _Parser(
+        shown,
+        layers,
+        lambda inner: _from_file(inner, path.parent, layers, depth + 1),
+        check_reach=not builtin,
+    )
+    return parser.parse(decode(read_bytes(path), shown).text, path.stem)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+class _Parser:
+    """Turns one file into a RuleSet, and reports all of its faults at once."""
+
+    def __init__(
+        self, file: str, layers: Layers, referenced: Callable[[str], RuleSet], check_reach: bool
+    ) -> None:
+        self.file, self.layers, self.referenced = file, layers, referenced
+        self.check_reach = check_reach
+        self.faults: list[str] = []
+        self.inner: dict[str, RuleSet] = {}
+
+    def parse(self, text: str, default_name: str) -> RuleSet:
+        try:
+            top = toml_lines.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise RuleFileError(f"{self.file}: not valid TOML: {error}") from error
+        if isinstance(top.get("format"), int) and top["format"] > FORMAT:
+            raise RuleFileError(f"{self.file}: format {top['format']} needs a newer geocat")
+        if self._has_good_keys(top, _FILE_KEYS, required=("layer", "section")):
+            with self._at(top, "layer"):
+                self.layer = self.layers(top["layer"])
+        self._stop_on_faults()
+        rules = [rule for section in top["section"] for rule in self._section(section)]
+        for position, rule in enumerate(rules if self.check_reach else []):
+            if cause := why_never_applies(rule, rules[:position], self.layer):
+                self.faults.append(f"{rule.place}: {rule.formula.text!r} can never apply: {cause}")
+        self._stop_on_faults()
+
+        named: dict[str, list[str]] = {}
+        for rule in rules:
+            for region in rule.regions:
+                named.setdefault(region, []).extend(rule.agencies)
+        inner_texts = {
+            f"{reference}\n{key}": inner_text
+            for reference, inner in self.inner.items()
+            for key, inner_text in inner.texts.items()
+        }
+        return RuleSet(
+            name=top.get("name", default_name),
+            title=top.get("title", ""),
+            layer=self.layer.name,
+            scale=scale_name(top.get("scale", PUBLISHED)),
+            cite=top.get("cite", ""),
+            rules=tuple(rules),
+            priorities=layer_priorities(self.layer.name, named),
+            texts={"": text, **inner_texts},
+        )
+
+    def _stop_on_faults(self) -> None:
+        if self.faults:
+            raise RuleFileError("\n".join(dict.fromkeys(self.faults)))
+
+    @contextmanager
+    def _at(self, table: Table, key: str = "") -> Iterator[None]:
+        """Record a refusal raised in the block as a fault on the key's line, and go on."""
+        try:
+            yield
+        except GeocatError as error:
+            value = table.get(key)
+            subject = f"{key} = {value!r}: " if key in ("m", "when") else ""
+            self.faults.append(f"{self.file}, line {table.line(key)}: {subject}{error}")
+
+    def _has_good_keys(
+        self, table: Table, kinds: dict[str, str], required: tuple[str, ...]
+    ) -> bool:
+        before = len(self.faults)
+        for key in dict.fromkeys([*table, *required]):
+            with self._at(table, key):
+                if key not in kinds:
+                    raise GeocatError(unknown("key", key, kinds))
+                if table.get(key, []) == []:
+                    raise GeocatError(f"`{key}` is missing or empty")
+                if not _KINDS[kinds[key]](table[key]):
+                    raise GeocatError(f"`{key}` must be {kinds[key]}")
+        return len(self.faults) == before
+
+    def _section(self, section: Table) -> list[Rule]:
+        if not self._has_good_keys(section, _SECTION_KEYS, required=("rules",)):
+            return []
+        entries = [
+            rule for rule in section["rules"] if self._has_good_keys(rule, _RULE_KEYS, ("m",))
+        ]
+        rules = [
+            self._rule(section, entry, scale)
+            for scale in _listed(section.get("x", "x"))
+            for entry in entries
+        ]
+        return [rule for rule in rules if rule]
+
+    def _rule(self, section: Table, entry: Table, x: str) -> Rule | None:
+        before = len(self.faults)
+        settings = {**section, **entry}
+
+        def names(key: str, meanings: Callable[[str], tuple[str, ...]]) -> tuple[str, ...]:
+            with self._at(entry if key in entry else section, key):
+                written = _listed(settings.get(key, []))
+                return tuple(dict.fromkeys(one for name in written for one in meanings(name)))
+            return ()
+
+        regions = names("region", lambda code: _among(code, "region", self.layer.regions["code"]))
+        zones = names("zone", lambda code: _among(code, "zone", self.layer.zones["code"]))
+        agencies = names("agency", lambda code: (agency_code(code) or "",))
+        event_types = names("event_type", types_meant_by)
+        condition, formula, via = Condition(), None, None
+        with self._at(entry, "m"):
+            formula = parse_formula(with_scale(entry["m"], x))
+        if formula is None:
+            return None
+        for table in (section, entry):
+            with self._at(table, "when"):
+                if "when" in table:
+                    text = with_scale(table["when"], x)
+                    condition = parse_condition(text, formula.scale, condition)
+        with self._at(entry if "via" in entry else section, "via"):
+            if "via" in settings:
+                via = self._via(settings["via"], formula.scale, agencies)
+        if len(self.faults) > before:
+            return None
+        return Rule(
+            section=section.get("name") or ", ".join(zones or regions) or "anywhere",
+            formula=formula,
+            condition=condition,
+            regions=regions,
+            zones=zones,
+            agencies=agencies,
+            event_types=event_types,
+            sigma=settings.get("sigma"),
+            fallback=settings.get("fallback", False),
+            via=via,
+            cite=settings.get("cite", ""),
+            note=settings.get("note", ""),
+            place=f"{self.file}, line {entry.line('m')}",
+        )
+
+    def _via(self, reference: str, scale: str, agencies: tuple[str, ...]) -> RuleSet:
+        if reference not in self.inner:
+            self.inner[reference] = self.referenced(reference)
+        via = self.inner[reference]
+        if via.scale != scale:
+            raise GeocatError(f"{via.name} gives {via.scale}, but the formula takes {scale}")
+        if via.layer != self.layer.name:
+            raise GeocatError(f"{via.name} is for the layer {via.layer}, not {self.layer.name}")
+        if agencies:
+            raise GeocatError("`via` and `agency` do not go together: no agency reports that input")
+        return via
+
+
+def _among(code: str, kind: str, codes: Any) -> tuple[str]:
+    if code not in list(codes):
+        raise GeocatError(unknown(kind, code, codes))
+    return (code,)

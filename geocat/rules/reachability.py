@@ -1,0 +1,72 @@
+"""Finding rules that can never give an M."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geocat.model.scales import MOMENT, plausible_range
+from geocat.regions import Layer
+from geocat.rules.formula import Interval
+from geocat.rules.ruleset import Rule
+
+_DEPTHS = np.array([-10, 0, 1, 5, 10, 33, 100, 300, 800.0])
+
+
+def why_never_applies(rule: Rule, earlier: Sequence[Rule], layer: Layer) -> str | None:
+    """The cause, or None if some event can reach the rule.
+
+    Conditions are intervals, so it is enough to try values on both sides of every limit.
+    """
+    places = [place for place in _places(layer) if _holds(rule, *place)]
+    if not places:
+        return "its zone is not in its region"
+    rivals = [
+        other
+        for other in earlier
+        # A fallback rule hides no other kind of rule, since --strict leaves it out.
+        if (other.scale, other.via) == (rule.scale, rule.via) and other.fallback <= rule.fallback
+    ]
+    low, high = plausible_range(rule.scale)
+    spread = np.geomspace(low, high, 25) if rule.scale == MOMENT else np.linspace(low, high, 31)
+    inputs = _samples(spread, [other.condition.x for other in (rule, *rivals)])
+    depths = _samples(_DEPTHS, [other.condition.h for other in (rule, *rivals)])
+    x, h = np.meshgrid(inputs, [*depths, np.nan])
+    if not rule.condition.holds(x, h).any():
+        return f"no {rule.scale} and depth meet {rule.condition.text!r}"
+    gives = np.isfinite(rule.result(x, h))
+    if not gives.any():
+        return "the formula has no value wherever its condition holds"
+
+    taken = [(other, gives & np.isfinite(other.result(x, h))) for other in rivals]
+    hiders: dict[str, None] = {}
+    for place, agency, kind in product(places, rule.agencies or [""], rule.event_types or [""]):
+        left = gives.copy()
+        for other, cells in taken:
+            if (left & cells).any() and _holds(other, *place, agency, kind):
+                left &= ~cells
+                hiders[other.place.rpartition(", ")[2]] = None
+        if left.any():
+            return None
+    return f"earlier rules take every event that it could ({', '.join(hiders)})"
+
+
+def _places(layer: Layer) -> list[tuple[str, str]]:
+    zones = zip(layer.zones["parent"], layer.zones["code"], strict=True)
+    return [("", ""), *((code, "") for code in layer.regions["code"]), *zones]
+
+
+def _holds(rule: Rule, *values: str) -> bool:
+    """Whether the rule takes this region and zone and, if they are given, agency and type."""
+    limits = (rule.regions, rule.zones, rule.agencies, rule.event_types)
+    return all(not some or value in some for some, value in zip(limits, values, strict=False))
+
+
+def _samples(spread: NDArray[np.float64], intervals: list[Interval]) -> NDArray[np.float64]:
+    limits = np.array([end for interval in intervals for end in (interval.low, interval.high)])
+    limits = limits[np.isfinite(limits)]
+    values = np.concatenate(
+        [spread, limits, *(np.nextafter(limits, way) for way in (-np.inf, np.inf))]
+    )
+    return np.unique(values[(values >= spread[0]) & (values <= spread[-1])])

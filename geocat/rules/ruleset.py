@@ -1,0 +1,84 @@
+"""A rule set in its parsed form."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from geocat.model.scales import PUBLISHED
+from geocat.rules.expression import evaluate
+from geocat.rules.formula import Condition, Formula
+from geocat.rules.priority import Priority
+
+MEASURED, CONVERTED, PUBLISHED_BASIS, FALLBACK = "measured", "converted", "published", "fallback"
+# A result that rests on another takes the weaker basis of the two.
+BASES = (MEASURED, PUBLISHED_BASIS, CONVERTED, FALLBACK)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One way to get M. An empty tuple of regions, zones, agencies or types means any."""
+
+    section: str
+    formula: Formula
+    condition: Condition
+    regions: tuple[str, ...]
+    zones: tuple[str, ...]
+    agencies: tuple[str, ...]
+    event_types: tuple[str, ...]
+    sigma: float | None
+    fallback: bool
+    via: "RuleSet | None"  # its M is the input, in place of a reported value
+    cite: str
+    note: str
+    place: str  # file and line
+
+    @property
+    def scale(self) -> str:
+        return self.formula.scale
+
+    @property
+    def basis(self) -> str:
+        if self.fallback:
+            return FALLBACK
+        if self.formula.expression != "x":
+            return CONVERTED
+        return PUBLISHED_BASIS if self.scale == PUBLISHED else MEASURED
+
+    @property
+    def label(self) -> str:
+        """What the column `m_rule` shows."""
+        agencies = f" [{', '.join(self.agencies)}]" if self.agencies else ""
+        return f"{self.section}{agencies}: {self.formula.text}"
+
+    def result(self, x: ArrayLike, h: ArrayLike) -> NDArray[np.float64]:
+        """M for these inputs and depths; NaN where the condition or the formula fails."""
+        return np.where(self.condition.holds(x, h), evaluate(self.formula.expression, x, h), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class RuleSet:
+    """Rules in order of preference: the first that applies gives M."""
+
+    name: str
+    title: str
+    layer: str
+    scale: str  # what its M is an estimate of
+    cite: str
+    rules: tuple[Rule, ...]
+    priorities: tuple[Priority, ...]
+    # The text of this file, under "", and of each file that it refers to, under that reference.
+    texts: dict[str, str]
+
+    def strict(self) -> "RuleSet":
+        """The same set without its fallback rules."""
+        inner = {via: via.strict() for via in self.inner_sets()}
+        kept = [
+            replace(rule, via=inner[rule.via] if rule.via else None)
+            for rule in self.rules
+            if not rule.fallback
+        ]
+        return replace(self, rules=tuple(kept))
+
+    def inner_sets(self) -> list["RuleSet"]:
+        return list(dict.fromkeys(rule.via for rule in self.rules if rule.via))

@@ -1,0 +1,50 @@
+"""Region and M for files, with no database."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import geopandas as gpd
+
+from geocat.formats import Files, read
+from geocat.model.bulletin import Bulletin
+from geocat.model.classes import Classes
+from geocat.regions import builtin_layer
+from geocat.rules import DEFAULT_RULES, load_rules
+from geocat.rules.loader import RulesLike
+from geocat.unified import Unified, with_points
+
+
+def unify(
+    catalogue: Files | Bulletin,
+    rules: RulesLike = DEFAULT_RULES,
+    strict: bool = False,
+    *,
+    classes: Sequence[float] | None = None,
+    **options: Any,
+) -> gpd.GeoDataFrame:
+    """A row per event with its region and M. Other keywords go to `read`.
+
+    >>> from geocat.demo import CAUCASUS
+    >>> unify(CAUCASUS).loc[0, ["region", "m", "m_rule"]].tolist()
+    ['north_caucasus', np.float64(3.7), 'north_caucasus: Mw']
+    """
+    bulletin = catalogue if isinstance(catalogue, Bulletin) else read(catalogue, **options)
+    return labelled_frame(unify_bulletin(bulletin, rules, strict), classes)
+
+
+def unify_bulletin(bulletin: Bulletin, rules: RulesLike, strict: bool) -> Unified:
+    rule_set = load_rules(rules)
+    return Unified.compute(
+        bulletin, rule_set.strict() if strict else rule_set, builtin_layer(rule_set.layer)
+    )
+
+
+def labelled_frame(unified: Unified, classes: Sequence[float] | None) -> gpd.GeoDataFrame:
+    """The table with points. Its `attrs` name the rules and layer, which `make_map` shows."""
+    frame = with_points(unified.table(Classes.of(classes)))
+    frame.attrs = {
+        "rules": unified.rules.name,
+        "scale": unified.rules.scale,
+        "layer": unified.layer.name,
+    }
+    return frame

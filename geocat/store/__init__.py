@@ -1,0 +1,1 @@
+"""PostGIS: the server, the schema, loading and querying."""

@@ -1,0 +1,105 @@
+"""Moving columns to and from PostgreSQL by COPY."""
+
+import io
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from sqlalchemy import BigInteger, Connection, DateTime, Select, Table, cast, extract
+
+from geocat.model import times
+from geocat.store.database import driver
+
+_ROWS_AT_ONCE = 50_000
+_ARROW_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+_YEAR_ONE = np.datetime64("0001-01-01", "us")
+
+
+def copy_in(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
+    data = pa.table({name: _for_copy(values) for name, values in columns.items()})
+    statement = f"COPY {table.fullname} ({', '.join(columns)}) FROM STDIN (FORMAT csv)"
+    with driver(connection).cursor().copy(statement) as copy:
+        for batch in data.to_batches(_ROWS_AT_ONCE):
+            buffer = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(batch, buffer, pyarrow.csv.WriteOptions(include_header=False))
+            copy.write(memoryview(buffer.getvalue()))
+
+
+def _for_copy(values: Any) -> pa.Array:
+    if not (isinstance(values, pd.Series) and values.dtype == times.TIME_DTYPE):
+        return pa.array(values, from_pandas=True)
+    instants = times.as_instants(values)
+    text = pa.array(instants).cast(pa.string())
+    early = instants < _YEAR_ONE
+    if early.any():
+        written = pa.array(map(timestamp_text, instants[early]), pa.string())
+        text = pc.replace_with_mask(text, pa.array(early), written)
+    return text
+
+
+def timestamp_text(instant: np.datetime64) -> str:
+    """A UTC time as PostgreSQL reads it. It has no year 0, so ISO's year 0 is 1 BC.
+
+    >>> timestamp_text(np.datetime64("-0249-03-01"))
+    '0250-03-01T00:00:00.000000 BC'
+    """
+    year, month, rest = str(instant.astype("datetime64[us]")).rsplit("-", 2)
+    if int(year) > 0:
+        return f"{year}-{month}-{rest}"
+    return f"{1 - int(year):04}-{month}-{rest} BC"
+
+
+def copy_out(connection: Connection, query: Select) -> pd.DataFrame:
+    """A query's rows. Times travel as microseconds, since psycopg cannot load a BC year."""
+    types, columns = {}, []
+    for name, column in query.selected_columns.items():
+        if isinstance(column.type, DateTime):
+            types[name] = pa.int64()
+            columns.append(cast(extract("epoch", column) * 1_000_000, BigInteger).label(name))
+        else:
+            types[name] = _ARROW_TYPES.get(column.type.python_type, pa.large_string())
+            columns.append(column)
+    compiled = query.with_only_columns(*columns).compile(
+        connection, compile_kwargs={"render_postcompile": True}
+    )
+    buffer = io.BytesIO()
+    statement = f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)"
+    with driver(connection).cursor().copy(statement, compiled.params) as copy:
+        buffer.writelines(copy)
+    frame = pyarrow.csv.read_csv(
+        pa.BufferReader(buffer.getbuffer()),
+        pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=1, block_size=1 << 24),
+        pyarrow.csv.ParseOptions(newlines_in_values=True, ignore_empty_lines=False),
+        pyarrow.csv.ConvertOptions(
+            column_types=types,
+            null_values=[""],
+            true_values=["t"],
+            false_values=["f"],
+            strings_can_be_null=True,
+            quoted_strings_can_be_null=False,
+        ),
+    )
+    for position, (name, column) in enumerate(query.selected_columns.items()):
+        if isinstance(column.type, DateTime):
+            frame = frame.set_column(position, name, frame[name].cast(pa.timestamp("us", "UTC")))
+    return frame.to_pandas()
+
+
+def json_objects(frame: pd.DataFrame) -> pd.Series:
+    """Each row of text cells as a JSON object, without its empty cells.
+
+    >>> json_objects(pd.DataFrame({"a": ['"x"', None], "b": ["1", None]})).tolist()
+    ['{"a":"\\\\"x\\\\"","b":"1"}', nan]
+    """
+    members = pd.Series("", index=frame.index, dtype="str")
+    for name, cells in frame.items():
+        special = cells.str.contains(r'["\\\x00-\x1f]', na=False)
+        if special.any():
+            cells = cells.mask(special, cells[special].map(lambda cell: json.dumps(cell)[1:-1]))
+        members += (f',{json.dumps(name)}:"' + cells + '"').fillna("")
+    return ("{" + members.str.slice(1) + "}").where(members != "")

@@ -1,0 +1,122 @@
+"""Reaching a database: a private cluster in a folder, or any PostGIS server by its URL."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import psycopg
+from platformdirs import user_data_path
+from sqlalchemy import URL, Connection, Engine, create_engine, make_url
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from geocat.errors import GeocatError
+
+if TYPE_CHECKING:
+    from geocat.store.cluster import Cluster
+
+Location = str | PathLike[str] | None
+_SESSION = "SET timezone = 'UTC'; SET jit = off; SET extra_float_digits = 1; SET work_mem = '64MB'"
+
+
+class Database:
+    """`location` is a folder or a URL. The default is GEOCAT_DB, else the user's data folder."""
+
+    def __init__(self, location: Location = None) -> None:
+        where = str(location or os.environ.get("GEOCAT_DB") or user_data_path("geocat") / "db")
+        self._url = _parsed(where) if "://" in where else None
+        self.cluster = None if self._url else _cluster(Path(where))
+        self._engine: Engine | None = None
+
+    def __str__(self) -> str:
+        if self.cluster:
+            return str(self.cluster.folder)
+        return self.url.difference_update_query(["password"]).render_as_string(hide_password=True)
+
+    @property
+    def url(self) -> URL:
+        if self._url:
+            return self._url
+        from geocat.store.cluster import DATABASE, OWNER, PORT
+
+        assert self.cluster
+        query = {"host": str(self.cluster.socket_folder), "port": str(PORT)}
+        return URL.create("postgresql+psycopg", OWNER, database=DATABASE, query=query)
+
+    @contextmanager
+    def transaction(self, snapshot: bool = False) -> Iterator[Connection]:
+        """All or nothing. With `snapshot`, every statement sees the same moment."""
+        level = "REPEATABLE READ" if snapshot else "READ COMMITTED"
+        if self.cluster:
+            self.cluster.start()
+        if self._engine is None:
+            self._engine = create_engine(self.url, creator=self._connect, pool_pre_ping=True)
+        try:
+            with self._engine.execution_options(isolation_level=level).begin() as connection:
+                yield connection
+        except (DBAPIError, psycopg.Error) as error:
+            cause = error.orig if isinstance(error, DBAPIError) else error
+            raise self._refusal(cause) from None
+
+    def close(self) -> None:
+        if self._engine:
+            self._engine.dispose()
+
+    def _connect(self) -> psycopg.Connection:
+        url = self.url
+        settings = {"connect_timeout": "15", "application_name": "geocat"}
+        settings |= url.translate_connect_args(username="user", database="dbname")
+        settings |= {name: ",".join(values) for name, values in url.normalized_query.items()}
+        connection = psycopg.connect(
+            psycopg.conninfo.make_conninfo(**settings),
+            client_encoding="utf8",
+            prepare_threshold=None,
+        )
+        connection.execute(_SESSION)
+        connection.commit()
+        return connection
+
+    def _refusal(self, error: BaseException | None) -> GeocatError:
+        text = str(error).strip()
+        if isinstance(error, psycopg.Error) and error.diag.message_primary:
+            parts = (error.diag.message_primary, error.diag.message_detail, error.diag.message_hint)
+            text = "\n".join(filter(None, parts))
+        return GeocatError(f"database {self}: {text}")
+
+
+def driver(connection: Connection) -> psycopg.Connection:
+    """psycopg's own connection, for COPY and for SQL that is used as it is."""
+    raw = connection.connection.driver_connection
+    assert isinstance(raw, psycopg.Connection)
+    return raw
+
+
+def _parsed(text: str) -> URL:
+    # The text is not repeated in these messages, since it may hold a password.
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        url = None
+    if (
+        url is None
+        or url.get_backend_name() not in ("postgres", "postgresql")
+        or "@" in (url.host or "")
+    ):
+        raise GeocatError(
+            "the database URL must look like postgresql://USER:PASSWORD@HOST:5432/NAME, "
+            "with any @ in the password written as %40"
+        )
+    return url.set(drivername="postgresql+psycopg")
+
+
+def _cluster(folder: Path) -> "Cluster":
+    if os.name != "posix":
+        raise GeocatError(
+            "the private database needs Linux, macOS or WSL; here, install PostgreSQL with "
+            "PostGIS or use geocat's docker-compose.yml, and give the server's URL with --db"
+        )
+    from geocat.store.cluster import Cluster
+
+    return Cluster(folder)

@@ -1,0 +1,120 @@
+"""Reading events back."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.json
+from numpy.typing import NDArray
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    ColumnElement,
+    Connection,
+    FromClause,
+    Text,
+    any_,
+    cast,
+    literal,
+    select,
+)
+from sqlalchemy import column as sql_column
+from sqlalchemy import table as sql_table
+
+from geocat.model.bulletin import (
+    EVENT_COLUMNS,
+    MAGNITUDE_COLUMNS,
+    ORIGIN_COLUMNS,
+    Bulletin,
+    Source,
+    typed_frame,
+)
+from geocat.regions import Layer
+from geocat.rules import RuleSet
+from geocat.rules.in_sql import COLUMNS, unify_statement
+from geocat.store import tables
+from geocat.store.bulk import copy_out
+from geocat.store.database import driver
+from geocat.store.filters import Filters
+from geocat.store.tables import magnitude, origin
+from geocat.unified import Unified
+
+Ids = NDArray[np.int64]
+EVERY_EVENT = "SELECT event_id FROM geocat.event"
+
+
+def any_of(ids: Sequence[int] | Ids) -> ColumnElement[int]:
+    """Ids as one parameter; psycopg would adapt a list one Python object at a time."""
+    text = ",".join(map(str, np.asarray(ids).tolist()))
+    return any_(cast(literal(f"{{{text}}}", Text), ARRAY(BigInteger)))
+
+
+def derived_under(connection: Connection, rules: RuleSet, wanted: str = EVERY_EVENT) -> FromClause:
+    """A table like `event` under other rules, which lasts until the transaction ends."""
+    driver(connection).execute(
+        "CREATE TEMPORARY TABLE trial ON COMMIT DROP AS SELECT *, geocat.shown(m_exact) AS m "
+        f"FROM ({unify_statement(rules, wanted)}) AS derived; ANALYZE trial".encode()
+    )
+    return sql_table(
+        "trial", *(sql_column(name, tables.event.c[name].type) for name in (*COLUMNS, "m"))
+    )
+
+
+def matching(connection: Connection, event: FromClause, layer: Layer, filters: Filters) -> Ids:
+    """The ids of the events that pass the filters, in order of time."""
+    query = (
+        select(event.c.event_id)
+        .where(origin.c.id == event.c.origin_id, *filters.conditions(event, layer))
+        .order_by(origin.c.time, event.c.event_id)
+    )
+    return copy_out(connection, query)["event_id"].to_numpy()
+
+
+def fetch(
+    connection: Connection, event: FromClause, ids: Ids, rules: RuleSet, layer: Layer
+) -> Unified:
+    """These events, in this order, with all of their origins and magnitudes."""
+    wanted = any_of(ids)
+    derived = copy_out(connection, select(*event.c[COLUMNS]).where(event.c.event_id == wanted))
+    derived = derived.set_index("event_id").loc[ids].reset_index()
+    stored = [one for one in origin.c if one.name not in ("geom", "extras")]
+    query = select(*stored, cast(origin.c.extras, Text).label("extras"))
+    origins = copy_out(connection, query.where(origin.c.event_id == wanted))
+    origins["event"] = pd.Index(ids).get_indexer(origins["event_id"])
+    origins = origins.sort_values(["event", "id"], ignore_index=True)
+    query = select(magnitude).where(
+        magnitude.c.origin_id == origin.c.id, origin.c.event_id == wanted
+    )
+    magnitudes = copy_out(connection, query)
+    magnitudes["origin"] = pd.Index(origins["id"]).get_indexer(magnitudes["origin_id"])
+    magnitudes = magnitudes.sort_values(["origin", "position"], ignore_index=True)
+
+    used = tables.source.c.id == any_of(origins["source"].unique())
+    sources = connection.execute(select(tables.source).where(used).order_by("id")).all()
+    origins["source"] = pd.Index([source.id for source in sources]).get_indexer(origins["source"])
+    origins["preferred"] = origins["id"].isin(derived["origin_id"])
+    preferred = origins[origins["preferred"]].assign(event_type=derived["event_type"].array)
+    extra_columns = list(dict.fromkeys(name for source in sources for name in source.extra_columns))
+    bulletin = Bulletin(
+        typed_frame(EVENT_COLUMNS, preferred, len(ids)),
+        typed_frame(ORIGIN_COLUMNS, origins, len(origins)),
+        typed_frame(MAGNITUDE_COLUMNS, magnitudes, len(magnitudes)),
+        _extras(preferred["extras"], extra_columns),
+        [
+            Source(source.name, source.format, source.digest, header=source.header)
+            for source in sources
+        ],
+    )
+    return Unified(bulletin, derived, rules, layer, origins["source_id"])
+
+
+def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:
+    if not names:
+        return pd.DataFrame(index=pd.RangeIndex(len(objects)))
+    return pyarrow.json.read_json(
+        io.BytesIO(objects.fillna("{}").str.cat(sep="\n").encode()),
+        pyarrow.json.ReadOptions(block_size=1 << 24),
+        pyarrow.json.ParseOptions(pa.schema([(name, pa.string()) for name in names])),
+    ).to_pandas()

@@ -1,0 +1,61 @@
+"""The rule set that the stored region, zone and M follow."""
+
+from functools import partial
+
+from sqlalchemy import Connection, delete, func, insert, select, text
+
+from geocat.regions import builtin_layer, builtin_layer_names
+from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
+from geocat.rules.in_sql import COLUMNS, unify_statement
+from geocat.rules.loader import RulesLike
+from geocat.store.regions import insert_layer, layer_names, stored_layer
+from geocat.store.tables import agency_order, rule_set
+
+
+def take_turn(connection: Connection) -> None:
+    """Wait for other writers. The turn lasts until the transaction ends."""
+    connection.execute(select(func.geocat.take_turn()))
+
+
+def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
+    """A rule set checked against the stored regions; by default the one in use."""
+    layers = partial(stored_layer, connection)
+    if rules is not None:
+        return load_rules(rules, layers)
+    stored = connection.execute(select(rule_set.c.name, rule_set.c.texts)).one()
+    return parse_rules(stored.texts, stored.name, layers)
+
+
+def use_rules(connection: Connection, rules: RuleSet) -> None:
+    """Store a copy of the rule set, and derive every event under it."""
+    take_turn(connection)
+    connection.execute(delete(rule_set))
+    connection.execute(
+        insert(rule_set).values(
+            in_use=True,
+            name=rules.name,
+            layer=rules.layer,
+            texts=rules.texts,
+            statement=_insert(rules),
+        )
+    )
+    connection.execute(delete(agency_order))
+    orders = [list(priority.agencies) for priority in rules.priorities]
+    connection.execute(insert(agency_order).values(list(enumerate(orders))))
+    every = "ARRAY(SELECT event_id FROM geocat.event ORDER BY 1)"
+    connection.execute(text(f"SELECT geocat.derive({every})"))
+
+
+def install_defaults(connection: Connection) -> None:
+    """After a migration: add missing built-in layers, and compile the rule set afresh."""
+    for name in sorted(set(builtin_layer_names()) - set(layer_names(connection))):
+        insert_layer(connection, builtin_layer(name))
+    statement = connection.scalar(select(rule_set.c.statement))
+    rules = find_rules(connection, None if statement else DEFAULT_RULES)
+    if statement != _insert(rules):
+        use_rules(connection, rules)
+
+
+def _insert(rules: RuleSet) -> str:
+    query = unify_statement(rules, wanted="SELECT unnest($1::bigint[])")
+    return f"INSERT INTO geocat.event ({', '.join(COLUMNS)}) {query}"

@@ -1,0 +1,76 @@
+"""Creating the schema, and bringing it up to date."""
+
+from functools import cache
+from pathlib import Path
+
+import psycopg
+from sqlalchemy import Connection, text
+
+from geocat.errors import GeocatError
+from geocat.files import shipped
+from geocat.store.binaries import INSTALL_HELP
+from geocat.store.database import Database, driver
+
+
+@cache
+def known_revisions() -> list[str]:
+    """Oldest first. Read from the file names, which spares each command loading Alembic."""
+    return sorted(path.name[:4] for path in (shipped("migrations") / "versions").glob("[0-9]*.py"))
+
+
+def stored_revision(connection: Connection) -> str | None:
+    if connection.scalar(text("SELECT to_regclass('geocat.alembic_version')")) is None:
+        return None
+    return connection.scalar(text("SELECT version_num FROM geocat.alembic_version"))
+
+
+def make_ready(database: Database, may_upgrade: bool = False) -> None:
+    """Create the schema on first use. A shared server's is upgraded only when asked."""
+    with database.transaction() as connection:
+        revision = stored_revision(connection)
+        if revision == known_revisions()[-1]:
+            return
+        if revision and revision not in known_revisions():
+            raise GeocatError(
+                f"database {database} has schema {revision}, from a newer geocat; this one "
+                f"knows up to {known_revisions()[-1]}. Update geocat"
+            )
+        if revision and not (may_upgrade or database.cluster):
+            raise GeocatError(
+                f"database {database} has schema {revision}, and this geocat needs "
+                f"{known_revisions()[-1]}; run `geocat db upgrade`"
+            )
+        from geocat.store.rules_in_use import install_defaults
+
+        migrate(connection)
+        install_defaults(connection)
+
+
+def migrate(connection: Connection, revision: str = "head") -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    raw = driver(connection)
+    raw.execute("SELECT pg_advisory_xact_lock(hashtext('geocat'))")
+    if (encoding := raw.info.parameter_status("server_encoding")) != "UTF8":
+        raise GeocatError(f"the database's encoding is {encoding}; create one with ENCODING 'UTF8'")
+    try:
+        raw.execute("CREATE EXTENSION IF NOT EXISTS postgis SCHEMA public")
+    except (psycopg.errors.UndefinedFile, psycopg.errors.FeatureNotSupported) as error:
+        raise GeocatError(f"the PostgreSQL server has no PostGIS.\n{INSTALL_HELP}") from error
+    except psycopg.errors.InsufficientPrivilege as error:
+        raise GeocatError(
+            "PostGIS is not enabled in this database; ask its administrator to run "
+            "CREATE EXTENSION postgis"
+        ) from error
+    raw.execute("CREATE SCHEMA IF NOT EXISTS geocat")
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
+    command.upgrade(config, revision)
+
+
+def run_sql_beside(migration: str) -> None:
+    """For a migration: run the .sql file of the same name."""
+    from alembic import op
+
+    driver(op.get_bind()).execute(Path(migration).with_suffix(".sql").read_bytes())

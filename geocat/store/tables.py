@@ -1,0 +1,126 @@
+"""The tables as the migrations leave them. A test holds the two equal."""
+
+from geoalchemy2 import Geometry
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Boolean,
+    Column,
+    Computed,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    Integer,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+
+from geocat.model.bulletin import ERROR_COLUMNS
+
+metadata = MetaData(schema="geocat")
+
+
+def _required(kind: object, *names: str) -> list[Column]:
+    return [Column(name, kind, nullable=False) for name in names]  # type: ignore[arg-type]
+
+
+def _optional(kind: object, *names: str) -> list[Column]:
+    return [Column(name, kind) for name in names]  # type: ignore[arg-type]
+
+
+source = Table(
+    "source",
+    metadata,
+    Column("id", Integer, Identity(), primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    *_required(Text, "name", "format", "header", "imported_by"),
+    *_required(ARRAY(Text), "extra_columns"),
+    *_required(Integer, "events", "rejected"),
+    *_required(DateTime(timezone=True), "imported_at"),
+)
+
+# What a file reported. Only `event_id` ever changes.
+origin = Table(
+    "origin",
+    metadata,
+    Column("id", BigInteger, primary_key=True, autoincrement=False),
+    # The origins that a file gave as one event share a `report_id`, and one is `preferred`.
+    *_required(BigInteger, "event_id", "report_id"),
+    *_required(Boolean, "preferred", "depth_fixed"),
+    *_required(DateTime(timezone=True), "time"),
+    *_optional(Double, "latitude", "longitude", "depth_km", *ERROR_COLUMNS),
+    Column("source", ForeignKey(source.c.id), nullable=False),
+    *_required(Integer, "line"),
+    *_required(Text, "time_precision", "event_type"),
+    *_optional(Text, "agency", "source_id", "name", "intensity", "source_row"),
+    Column("extras", JSONB),
+    Column(
+        "geom",
+        Geometry("POINT", 4326, spatial_index=False),
+        Computed("ST_Point(longitude, latitude, 4326)", persisted=True),
+    ),
+    Index("origin_event_id", "event_id"),
+    Index("origin_time", "time"),
+    Index("origin_geom", "geom", postgresql_using="gist"),
+)
+
+magnitude = Table(
+    "magnitude",
+    metadata,
+    Column("origin_id", ForeignKey(origin.c.id, ondelete="CASCADE"), primary_key=True),
+    Column("position", Integer, primary_key=True),
+    *_required(Double, "value"),
+    *_optional(Double, "sigma"),
+    *_required(Boolean, "macroseismic"),
+    *_required(Text, "scale"),
+    *_optional(Text, "written_scale", "agency"),
+)
+
+region = Table(
+    "region",
+    metadata,
+    Column("id", Integer, Identity(), primary_key=True),
+    *_required(Text, "layer", "code"),
+    *_optional(Text, "parent", "name_en", "name_ru", "energy_class"),
+    *_required(Integer, "rank"),
+    *_required(Boolean, "approximate"),
+    Column("geom", Geometry("MULTIPOLYGON", 4326, spatial_index=False), nullable=False),
+    UniqueConstraint("layer", "code"),
+    Index("region_geom", "geom", postgresql_using="gist"),
+)
+
+# One row: the rule set in use, as its files and as the SQL that `geocat.derive` runs.
+rule_set = Table(
+    "rule_set",
+    metadata,
+    Column("in_use", Boolean, primary_key=True),
+    *_required(Text, "name", "layer", "statement"),
+    *_required(JSONB, "texts"),
+)
+
+agency_order = Table(
+    "agency_order",
+    metadata,
+    Column("position", SmallInteger, primary_key=True, autoincrement=False),
+    *_required(ARRAY(Text), "agencies"),
+)
+
+# Derived from the tables above, and rebuilt at will.
+event = Table(
+    "event",
+    metadata,
+    Column("event_id", BigInteger, primary_key=True, autoincrement=False),
+    Column("origin_id", ForeignKey(origin.c.id, ondelete="CASCADE"), nullable=False),
+    Column("m", Double, Computed("geocat.shown(m_exact)", persisted=True)),
+    *_optional(Double, "m_exact", "m_sigma", "m_input"),
+    *_required(SmallInteger, "agency_order"),
+    *_required(Text, "event_type"),
+    *_optional(Text, "region", "zone", "m_basis", "m_rule", "m_scale", "m_reason"),
+    Index("event_origin_id", "origin_id"),
+)

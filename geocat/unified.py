@@ -1,0 +1,146 @@
+"""Events with their region and M, whether from files or from the database."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocat.model import columns
+from geocat.model.bulletin import ERROR_COLUMNS, Bulletin
+from geocat.model.classes import Classes, shown
+from geocat.model.scales import SCALES, column_name
+from geocat.regions import Layer
+from geocat.rules import RuleSet, in_numpy
+from geocat.summary import Gaps
+
+
+@dataclass
+class Unified:
+    """`derived` has a row for each of the bulletin's events: event_id, region, zone and m_*."""
+
+    bulletin: Bulletin
+    derived: pd.DataFrame
+    rules: RuleSet
+    layer: Layer
+    origin_source_ids: pd.Series | None = None  # where an event joins several files' events
+
+    @classmethod
+    def compute(cls, bulletin: Bulletin, rules: RuleSet, layer: Layer) -> "Unified":
+        """Derive region, zone and M in memory."""
+        origins = bulletin.preferred_origins()
+        places = layer.locate(origins["longitude"], origins["latitude"])
+        unified = cls(bulletin, places.assign(event_id=np.arange(len(places)) + 1), rules, layer)
+        results = in_numpy.unified(unified.subjects, unified.ranked_magnitudes, rules)
+        unified.derived = unified.derived.join(results)
+        return unified
+
+    def __len__(self) -> int:
+        return len(self.bulletin)
+
+    @cached_property
+    def origins(self) -> pd.DataFrame:
+        """Each event's preferred origin."""
+        return self.bulletin.preferred_origins()
+
+    @cached_property
+    def subjects(self) -> pd.DataFrame:
+        """What rules need to know of each event."""
+        classes = self.layer.regions.set_index("code")["energy_class"]
+        return self.derived[["region", "zone"]].assign(
+            energy_class=self.derived["region"].map(classes),
+            depth_km=self.origins["depth_km"],
+            agency=self.origins["agency"],
+            event_type=self.bulletin.events["event_type"],
+        )
+
+    @cached_property
+    def ranked_magnitudes(self) -> pd.DataFrame:
+        magnitudes = self.bulletin.magnitudes.assign(event=self.bulletin.magnitude_events())
+        return in_numpy.ranked(self.subjects, magnitudes, self.rules)
+
+    def gaps(self) -> Gaps:
+        causes = [
+            self.origins["latitude"].notna(),
+            self.derived["region"].notna(),
+            self.derived["m_reason"],
+        ]
+        sizes = self.derived.groupby(causes, dropna=False).size()
+        return Gaps.counted((*cause, size) for cause, size in sizes.items())
+
+    def table(self, classes: Classes | None = None) -> pd.DataFrame:
+        """A row per event, with the columns of docs/columns.md."""
+        m = self.derived["m_exact"]
+        known = {
+            **self.origins,
+            **self.bulletin.events,
+            **self.derived,
+            "m": shown(m),
+            "m_class": pd.array((classes or Classes()).label(m), "str"),
+        }
+        table = {name: known[name] for name in columns.LEADING}
+        table |= _scale_columns(self.ranked_magnitudes, self.origins["agency"], table)
+        table |= {name: known[name] for name in ("name", "intensity")}
+        table |= _details(self.origins)
+        for name, cells in self.bulletin.extras.items():
+            table[columns.free_name(name, table)] = cells
+        return pd.DataFrame(table)
+
+    def origin_table(self) -> pd.DataFrame:
+        """A row per origin, with the magnitudes that came with it."""
+        origins, event = self.bulletin.origins, self.bulletin.origins["event"].to_numpy()
+        source_ids = self.bulletin.events["source_id"].array.take(event)
+        names = pd.array([source.name for source in self.bulletin.sources], "str")
+        table = {
+            "event_id": self.derived["event_id"].to_numpy()[event],
+            "source_id": source_ids if self.origin_source_ids is None else self.origin_source_ids,
+            **origins[[*columns.ORIGIN_OUTPUT, "preferred"]],
+            "file": names.take(origins["source"].to_numpy()),
+            "line": origins["line"],
+        }
+        magnitudes = self.ranked_magnitudes.assign(event=self.bulletin.magnitudes["origin"])
+        own = origins["agency"].array.take(magnitudes["event"].to_numpy()) == magnitudes["agency"]
+        magnitudes["rank"] = magnitudes["rank"].mask(own, -2)
+        table |= _scale_columns(magnitudes, origins["agency"], table)
+        return pd.DataFrame(table | _details(origins))
+
+
+def with_points(table: pd.DataFrame) -> gpd.GeoDataFrame:
+    points = shapely.points(table["longitude"], table["latitude"])
+    points[table["latitude"].isna()] = None
+    return gpd.GeoDataFrame(table, geometry=points, crs=4326)
+
+
+def _scale_columns(
+    magnitudes: pd.DataFrame, own_agency: pd.Series, table: dict[str, Any]
+) -> dict[str, Any]:
+    """The preferred value on each scale, with its σ and agency where they add something."""
+    result: dict[str, Any] = {}
+    macroseismic = pd.Series("", index=own_agency.index, dtype="str")
+    groups = dict(iter(magnitudes.groupby("scale")))
+    for scale in [*(one for one in SCALES if one in groups), *sorted(groups.keys() - set(SCALES))]:
+        best = in_numpy.best_of_each_event(groups[scale])
+        name = columns.free_name(
+            column_name(scale), [*table, *result, *columns.TRAILING, "geometry"]
+        )
+        result[name] = best["value"].reindex(own_agency.index)
+        if best["sigma"].notna().any():
+            result[f"{name}_sigma"] = best["sigma"].reindex(own_agency.index)
+        if (best["agency"].fillna("") != own_agency.fillna("")[best.index]).any():
+            result[f"{name}_agency"] = best["agency"].reindex(own_agency.index)
+        if best["macroseismic"].any():
+            macroseismic[best.index[best["macroseismic"]]] += f" {scale}"
+    if (macroseismic != "").any():
+        result["macroseismic"] = macroseismic.str.strip().where(macroseismic != "")
+    return result
+
+
+def _details(origins: pd.DataFrame) -> dict[str, pd.Series]:
+    """The errors that some origin has."""
+    details = {name: origins[name] for name in ERROR_COLUMNS if origins[name].notna().any()}
+    return details | (
+        {"depth_fixed": origins["depth_fixed"]} if origins["depth_fixed"].any() else {}
+    )
