@@ -27,6 +27,7 @@ from geocat.store.query import EVERY_EVENT
 from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rules_in_use import find_rules, take_turn, use_rules
 from geocat.store.schema import make_ready
+from geocat.summary import Gaps
 from geocat.unified import Unified, with_points
 
 if TYPE_CHECKING:
@@ -78,6 +79,11 @@ class Catalog:
             use_rules(connection, rule_set)
         return rule_set
 
+    def gaps(self) -> Gaps:
+        """How many events have no region or no M, by cause."""
+        with self.database.transaction() as connection:
+            return query.count_gaps(connection)
+
     def layers(self) -> list[str]:
         with self.database.transaction() as connection:
             return layer_names(connection)
@@ -91,7 +97,7 @@ class Catalog:
 
     def regions(self, layer: str | None = None) -> gpd.GeoDataFrame:
         """A row for each region and zone."""
-        return self.layer(layer).outlines
+        return self.layer(layer).outlines.copy()
 
     def select(
         self, filters: Filters, rules: RulesLike | None = None, strict: bool = False

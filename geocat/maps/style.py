@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geocat.model.classes import Classes
 
@@ -11,6 +12,7 @@ BORDER, GRATICULE = "#4a6b5d", "#b9c2c9"
 # Steadily darker, so the classes keep their order for colour-blind readers and in grey.
 _RAMP = ("#f9ee7e", "#fbb836", "#f37f22", "#d8473f", "#a02a63", "#5f136e", "#160b39")
 _NO_M = "#c4c4c4"
+_USUAL_INK = 15_000  # the sum of squared radii at which symbols have their plain size
 
 
 @dataclass(frozen=True)
@@ -31,9 +33,11 @@ def ramp(count: int) -> list[str]:
     return [f"#{bytes(map(round, colour)).hex()}" for colour in mixed]
 
 
-def symbols(classes: Classes) -> list[Symbol]:
-    """One for each label of the classes, 'no M' last."""
+def symbols(classes: Classes, m: ArrayLike) -> list[Symbol]:
+    """One for each label of the classes, 'no M' last. The more events, the smaller they all are."""
     *labels, no_m = classes.labels()
-    radii = np.geomspace(2.2, min(12, 4 + 2 * len(labels)), len(labels)).round(1)
-    graded = map(Symbol, labels, ramp(len(labels)), map(float, radii))
-    return [*graded, Symbol(no_m, _NO_M, 2.2)]
+    radii = np.append(np.geomspace(2.2, min(12, 4 + 2 * len(labels)), len(labels)), 2.2)
+    ink = np.sum(radii[classes.index(m)] ** 2)
+    radii = np.maximum(radii * np.clip((_USUAL_INK / max(ink, 1)) ** 0.2, 0.55, 1.35), 1.6)
+    colours = [*ramp(len(labels)), _NO_M]
+    return list(map(Symbol, [*labels, no_m], colours, radii.round(1).tolist()))

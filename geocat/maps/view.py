@@ -1,5 +1,6 @@
 """The part of the Earth that a map shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from geocat.regions import Layer
 from geocat.regions.antimeridian import in_window, narrowest_span
 
 _SMALLEST_SPAN = 2.0  # degrees
+_WORLD_CUT = -25  # a world map is cut in the Atlantic, so Russia stays whole
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,8 @@ class View:
     def around(cls, longitude: ArrayLike, latitude: ArrayLike) -> "View":
         west, east = narrowest_span(longitude)
         if east - west > 300:
-            west, east = -180, 180
-        south, north = float(np.min(latitude)), float(np.max(latitude))  # type: ignore[arg-type]
+            west, east = _WORLD_CUT, _WORLD_CUT + 360
+        south, north = float(np.min(latitude)), float(np.max(latitude))
         wider = max(0, _SMALLEST_SPAN - (east - west)) / 2
         taller = max(0, _SMALLEST_SPAN - (north - south)) / 2
         return cls(west - wider, max(south - taller, -90), east + wider, min(north + taller, 90))
@@ -61,12 +63,32 @@ def outline_points(layer: Layer, codes: list[str] | None = None) -> NDArray[np.f
     return shapely.get_coordinates(shapely.segmentize(outlines.geometry.array, 1)).T
 
 
-def label_point(shape: shapely.Geometry, view: View) -> tuple[float, float]:
-    """The roomiest spot in a shape, within the view if much of the view is in the shape."""
+def label_points(
+    shapes: Sequence[shapely.Geometry], view: View, longitude: ArrayLike, latitude: ArrayLike
+) -> list[tuple[float, float]]:
+    """For each shape, the spot furthest from its border, the epicentres and earlier labels."""
     box = shapely.box(*view.bounds)
-    seen = shape & box
-    room = seen if seen.area > min(shape.area, box.area) / 5 else shape
-    squeeze = np.array([np.cos(np.radians(min(abs(room.centroid.y), 80))), 1])
-    circle = shapely.maximum_inscribed_circle(shapely.transform(room, lambda xy: xy * squeeze))
-    longitude, latitude = shapely.get_coordinates(circle)[0] / squeeze
-    return float(longitude), float(latitude)
+    cell = view.span / 200
+    occupied = np.unique(np.round(np.column_stack([longitude, latitude]) / cell), axis=0) * cell
+    spots: list[tuple[float, float]] = []
+    for shape in shapes:
+        seen = shape & box
+        room = seen if seen.area > min(shape.area, box.area) / 5 else shape
+        west, south, east, north = room.bounds
+        grid = np.meshgrid(np.linspace(west, east, 27), np.linspace(south, north, 27))
+        options = np.column_stack([axis.ravel() for axis in grid])
+        options = options[shapely.contains_xy(room, options)]
+        options = np.vstack([options, shapely.get_coordinates(room.representative_point())])
+        # A name is about twice as wide as it is tall.
+        squeeze = np.array([np.cos(np.radians(min(abs(room.centroid.y), 80))) / 2, 1])
+        points = shapely.points(options * squeeze)
+        border = shapely.transform(room.boundary, lambda xy, by=squeeze: xy * by)
+        space = shapely.distance(points, border)
+        obstacles = shapely.points(np.vstack([occupied, *spots]) * squeeze)
+        if len(obstacles):
+            nearest = obstacles[shapely.STRtree(obstacles).nearest(points)]
+            # Crossing a border matters less than hiding an event.
+            space = np.minimum(2 * space, shapely.distance(points, nearest)) + space / 4
+        x, y = options[space.argmax()]
+        spots.append((float(x), float(y)))
+    return spots

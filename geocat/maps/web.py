@@ -15,7 +15,7 @@ from geocat.language import Language
 from geocat.maps import page, style
 from geocat.maps.captions import default_title, outline_names
 from geocat.maps.geography import Bounds, geography
-from geocat.maps.view import View, label_point, outline_points
+from geocat.maps.view import View, label_points, outline_points
 from geocat.model.classes import Classes
 from geocat.model.event_types import EARTHQUAKE
 from geocat.model.times import readable_text
@@ -72,11 +72,11 @@ def make_map(
                 "colour": symbol.colour,
                 "radius": symbol.radius,
             }
-            for symbol in style.symbols(grades)
+            for symbol in style.symbols(grades, shown["m"])
         ],
         "view": view.bounds,
         "base": _base(view, polar),
-        "outlines": _outlines(layer, view, say),
+        "outlines": _outlines(layer, view, shown, say),
         "events": _events(shown, view, grades, outline_names(layer, say), say),
     }
     web_map = page.offline_map(content, view.middle if polar else None, tiles)
@@ -94,9 +94,9 @@ def _window(view: View, polar: bool) -> Bounds:
     wide = 1.5 * margin / np.cos(np.radians(min(70, abs(view.south + view.north) / 2)))
     return (
         max(west, view.west - wide),
-        max(min(-80, view.south), view.south - margin),
+        max(min(-85, view.south - 1), view.south - margin, -90),
         min(east, view.east + wide),
-        min(max(85, view.north), view.north + margin),
+        min(view.north + margin, 90),
     )
 
 
@@ -129,19 +129,19 @@ def _base(view: View, polar: bool) -> dict[str, Any]:
     }
 
 
-def _outlines(layer: Layer, view: View, say: Language) -> list[dict[str, Any]]:
-    names, outlines = outline_names(layer, say), []
-    for outline in layer.outlines.itertuples():
-        shape = view.placed(outline.geometry)
-        outlines.append(
-            {
-                "name": names[outline.code],
-                "zone": pd.notna(outline.parent),
-                "paths": _paths(shape),
-                "label": label_point(shape, view),
-            }
-        )
-    return outlines
+def _outlines(layer: Layer, view: View, events: pd.DataFrame, say: Language) -> list[Any]:
+    names = outline_names(layer, say)
+    shapes = [view.placed(shape) for shape in layer.outlines.geometry]
+    spots = label_points(shapes, view, view.unwrapped(events["longitude"]), events["latitude"])
+    return [
+        {
+            "name": names[row.code],
+            "zone": pd.notna(row.parent),
+            "paths": _paths(shape),
+            "label": spot,
+        }
+        for row, shape, spot in zip(layer.outlines.itertuples(), shapes, spots, strict=True)
+    ]
 
 
 def _coded(values: pd.Series, words: Any = str) -> dict[str, list[Any]]:

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -39,13 +39,21 @@ class Layer:
         ordered = typed.sort_values(["parent", "rank", "code"], na_position="first")
         return cls(name, gpd.GeoDataFrame(ordered.reset_index(drop=True), crs=4326))
 
-    @property
+    @cached_property
     def regions(self) -> gpd.GeoDataFrame:
         return self.outlines[self.outlines["parent"].isna()]
 
-    @property
+    @cached_property
     def zones(self) -> gpd.GeoDataFrame:
         return self.outlines[self.outlines["parent"].notna()]
+
+    @cached_property
+    def region_codes(self) -> list[str]:
+        return self.regions["code"].tolist()
+
+    @cached_property
+    def zone_codes(self) -> list[str]:
+        return self.zones["code"].tolist()
 
     @property
     def approximate(self) -> bool:

@@ -5,6 +5,7 @@ import math
 import re
 import warnings
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -58,12 +59,14 @@ class Interval:
         return (numbers >= self.low) & (numbers <= self.high)
 
     def narrowed(self, operator: ast.cmpop, limit: float, is_left: bool) -> "Interval":
-        margin = _PAPER_MARGIN * max(1, abs(limit))
-        if isinstance(operator, ast.Lt | ast.Gt):
-            margin = -margin
-        if isinstance(operator, ast.Lt | ast.LtE) == is_left:
-            return replace(self, high=min(self.high, limit + margin))
-        return replace(self, low=max(self.low, limit - margin))
+        is_strict = isinstance(operator, ast.Lt | ast.Gt)
+        outward = 1 if isinstance(operator, ast.Lt | ast.LtE) == is_left else -1
+        margin = outward * _PAPER_MARGIN * max(1, abs(limit))
+        # A strict limit ends just before the opposite, inclusive one begins.
+        end = math.nextafter(limit - margin, -outward * math.inf) if is_strict else limit + margin
+        if outward > 0:
+            return replace(self, high=min(self.high, end))
+        return replace(self, low=max(self.low, end))
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ def with_scale(text: str, scale: str) -> str:
     return _NAME.sub(lambda found: scale if found[0] == "x" else found[0], text)
 
 
+@lru_cache(maxsize=1024)
 def parse_formula(text: str) -> Formula:
     """
     >>> parse_formula("(Кр − 4) / 1.8").scale

@@ -1,14 +1,14 @@
 """Applying a rule set to columns in memory. `in_sql` is its twin, and must give the same."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from geocat.model import columns
-from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, SCALES
+from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, REGIONAL_CLASSES, SCALES
 from geocat.rules.expression import evaluate, slope
 from geocat.rules.priority import fitting_priority, in_place
 from geocat.rules.ruleset import BASES, Rule, RuleSet
@@ -92,7 +92,10 @@ def unified(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> p
     depth = events["depth_km"].to_numpy(float)
     numbers = {name: np.full(len(events), np.nan) for name in ("m_exact", "m_sigma", "m_input")}
     words = {name: np.full(len(events), None) for name in ("m_basis", "m_rule", "m_scale")}
-    for trial in trials(events, magnitudes, rules):
+    present = set(magnitudes["scale"].unique())
+    present |= set(REGIONAL_CLASSES if PLAIN_CLASS in present else ())
+    fed = tuple(rule for rule in rules.rules if rule.via or rule.scale in present)
+    for trial in trials(events, magnitudes, replace(rules, rules=fed)):
         rule, applies = trial.rule, ~np.isnan(trial.m)
         taken = trial.inputs[applies]
         rows = taken.index.to_numpy()

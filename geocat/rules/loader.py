@@ -118,7 +118,7 @@ class _Parser:
 
     def parse(self, text: str, default_name: str) -> RuleSet:
         try:
-            top = toml_lines.loads(text)
+            top = toml_lines.loads(f"{text}\n")
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise RuleFileError(f"{self.file}: not valid TOML: {error}") from error
         if isinstance(top.get("format"), int) and top["format"] > FORMAT:
@@ -204,8 +204,8 @@ class _Parser:
                 return tuple(dict.fromkeys(one for name in written for one in meanings(name)))
             return ()
 
-        regions = names("region", lambda code: _among(code, "region", self.layer.regions["code"]))
-        zones = names("zone", lambda code: _among(code, "zone", self.layer.zones["code"]))
+        regions = names("region", lambda code: _among(code, "region", self.layer.region_codes))
+        zones = names("zone", lambda code: _among(code, "zone", self.layer.zone_codes))
         agencies = names("agency", lambda code: (agency_code(code) or "",))
         event_types = names("event_type", types_meant_by)
         condition, formula, via = Condition(), None, None
@@ -252,7 +252,7 @@ class _Parser:
         return via
 
 
-def _among(code: str, kind: str, codes: Any) -> tuple[str]:
-    if code not in list(codes):
+def _among(code: str, kind: str, codes: list[str]) -> tuple[str]:
+    if code not in codes:
         raise GeocatError(unknown(kind, code, codes))
     return (code,)

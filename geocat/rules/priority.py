@@ -31,7 +31,8 @@ def layer_priorities(layer: str, named_by_rules: dict[str, list[str]]) -> tuple[
     """The orders for a layer. The last one holds anywhere."""
     orders = _orders().get(layer, _orders()["other"])
     priorities = []
-    for entry in [*orders.get("first", []), {}]:
+    entries: list[dict[str, Any]] = [*orders.get("first", []), {}]
+    for entry in entries:
         regions = tuple(entry.get("region", ()))
         own = entry.get("agencies")
         if own is None:

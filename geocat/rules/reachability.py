@@ -54,7 +54,7 @@ def why_never_applies(rule: Rule, earlier: Sequence[Rule], layer: Layer) -> str 
 
 def _places(layer: Layer) -> list[tuple[str, str]]:
     zones = zip(layer.zones["parent"], layer.zones["code"], strict=True)
-    return [("", ""), *((code, "") for code in layer.regions["code"]), *zones]
+    return [("", ""), *((code, "") for code in layer.region_codes), *zones]
 
 
 def _holds(rule: Rule, *values: str) -> bool:

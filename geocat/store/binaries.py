@@ -14,7 +14,7 @@ INSTALL_HELP = """\
 Install PostgreSQL and PostGIS with one of:
   Debian, Ubuntu:  sudo apt-get install postgresql postgresql-postgis
   Fedora:          sudo dnf install postgresql-server postgresql-contrib postgis
-  Homebrew:        brew install postgis "$(brew deps --include-build postgis | grep postgresql@ | tail -n 1)"
+  Homebrew:        brew install postgresql@17 postgis
   conda:           conda install -c conda-forge postgresql postgis
 If they are in an unusual place, set GEOCAT_PG_BIN to the folder that holds initdb.
 Or start the server in geocat's docker-compose.yml, and give its URL with --db."""

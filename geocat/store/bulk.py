@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
-from sqlalchemy import BigInteger, Connection, DateTime, Select, Table, cast, extract
+from sqlalchemy import BigInteger, ColumnElement, Connection, DateTime, Select, Table, cast, extract
 
 from geocat.model import times
 from geocat.store.database import driver
@@ -56,7 +56,8 @@ def timestamp_text(instant: np.datetime64) -> str:
 
 def copy_out(connection: Connection, query: Select) -> pd.DataFrame:
     """A query's rows. Times travel as microseconds, since psycopg cannot load a BC year."""
-    types, columns = {}, []
+    types = {}
+    columns: list[ColumnElement[Any]] = []
     for name, column in query.selected_columns.items():
         if isinstance(column.type, DateTime):
             types[name] = pa.int64()

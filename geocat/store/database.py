@@ -31,9 +31,13 @@ class Database:
         self._engine: Engine | None = None
 
     def __str__(self) -> str:
-        if self.cluster:
-            return str(self.cluster.folder)
-        return self.url.difference_update_query(["password"]).render_as_string(hide_password=True)
+        return str(self.cluster.folder) if self.cluster else self.public_url
+
+    @property
+    def public_url(self) -> str:
+        """The URL with no password."""
+        url = self.url.difference_update_query(["password", "sslpassword"])
+        return url._replace(password=None).render_as_string().replace("%2F", "/")
 
     @property
     def url(self) -> URL:

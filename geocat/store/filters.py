@@ -32,9 +32,9 @@ class Filters:
 
     def conditions(self, event: FromClause, layer: Layer) -> list[ColumnElement[bool]]:
         """Conditions on `event` joined with its preferred origin."""
-        tests = []
+        tests: list[ColumnElement[bool]] = []
         if self.region:
-            tests.append(event.c.region.in_(_codes(self.region, "region", layer.regions["code"])))
+            tests.append(event.c.region.in_(_codes(self.region, "region", layer.region_codes)))
         if self.year is not None:
             if not EARLIEST_YEAR <= self.year <= LATEST_YEAR:
                 raise GeocatError(f"the year must be from {EARLIEST_YEAR} to {LATEST_YEAR}")

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, func, insert, select, text
 from geocat.model.bulletin import Bulletin, Source
 from geocat.store import tables
 from geocat.store.bulk import copy_in, json_objects
+from geocat.store.query import count_gaps
 from geocat.store.rules_in_use import take_turn
 from geocat.summary import Gaps
 
@@ -50,7 +51,7 @@ def load(connection: Connection, bulletin: Bulletin) -> Imported:
     events = "ARRAY(SELECT DISTINCT event_id FROM geocat.origin WHERE source = :id ORDER BY 1)"
     connection.execute(text(f"SELECT geocat.derive({events})"), {"id": source_id})
     _refresh_statistics(connection, len(bulletin), "event")
-    return Imported(source, source_id, len(bulletin), gaps=_gaps(connection, source_id))
+    return Imported(source, source_id, len(bulletin), gaps=count_gaps(connection, source_id))
 
 
 def current_user() -> str:
@@ -107,12 +108,3 @@ def _refresh_statistics(connection: Connection, added: int, *names: str) -> None
         known = text("SELECT reltuples FROM pg_class WHERE oid = CAST(:name AS regclass)")
         if added > connection.scalar(known, {"name": f"geocat.{name}"}) / 10:
             connection.execute(text(f"ANALYZE geocat.{name}"))
-
-
-def _gaps(connection: Connection, source: int) -> Gaps:
-    event, origin = tables.event.c, tables.origin.c
-    causes = (origin.latitude.is_not(None), event.region.is_not(None), event.m_reason)
-    query = select(*causes, func.count()).where(
-        origin.id == event.origin_id, origin.source == source
-    )
-    return Gaps.counted(connection.execute(query.group_by(*causes)))

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from sqlalchemy import (
     Text,
     any_,
     cast,
+    func,
     literal,
     select,
 )
@@ -39,13 +41,14 @@ from geocat.store.bulk import copy_out
 from geocat.store.database import driver
 from geocat.store.filters import Filters
 from geocat.store.tables import magnitude, origin
+from geocat.summary import Gaps
 from geocat.unified import Unified
 
 Ids = NDArray[np.int64]
 EVERY_EVENT = "SELECT event_id FROM geocat.event"
 
 
-def any_of(ids: Sequence[int] | Ids) -> ColumnElement[int]:
+def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
     """Ids as one parameter; psycopg would adapt a list one Python object at a time."""
     text = ",".join(map(str, np.asarray(ids).tolist()))
     return any_(cast(literal(f"{{{text}}}", Text), ARRAY(BigInteger)))
@@ -118,3 +121,13 @@ def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:
         pyarrow.json.ReadOptions(block_size=1 << 24),
         pyarrow.json.ParseOptions(pa.schema([(name, pa.string()) for name in names])),
     ).to_pandas()
+
+
+def count_gaps(connection: Connection, source: int | None = None) -> Gaps:
+    """For the events of one source, or of all."""
+    event = tables.event.c
+    causes = (origin.c.latitude.is_not(None), event.region.is_not(None), event.m_reason)
+    query = select(*causes, func.count()).where(origin.c.id == event.origin_id).group_by(*causes)
+    if source is not None:
+        query = query.where(origin.c.source == source)
+    return Gaps.counted(connection.execute(query))

@@ -74,3 +74,22 @@ def run_sql_beside(migration: str) -> None:
     from alembic import op
 
     driver(op.get_bind()).execute(Path(migration).with_suffix(".sql").read_bytes())
+
+
+def describe(database: Database) -> dict[str, str]:
+    """Versions and sizes, for `geocat db status`."""
+    queries = {
+        "PostgreSQL": "SHOW server_version",
+        "PostGIS": "SELECT extversion FROM pg_extension WHERE extname = 'postgis'",
+        "size": "SELECT pg_size_pretty(pg_database_size(current_database()))",
+    }
+    with database.transaction() as connection:
+        revision = stored_revision(connection)
+        if revision == known_revisions()[-1]:
+            queries |= {
+                "rules": "SELECT name FROM geocat.rule_set",
+                "sources": "SELECT count(*)::text FROM geocat.source",
+                "events": "SELECT count(*)::text FROM geocat.event",
+            }
+        facts = {name: connection.scalar(text(query)) or "none" for name, query in queries.items()}
+    return {"schema": revision or "none", **facts}

@@ -93,7 +93,8 @@ CREATE TABLE geocat.region (
     name_ru text,
     energy_class text CHECK (energy_class IN ('Kp', 'Ks', 'Kc', 'Kpi')),
     approximate boolean NOT NULL DEFAULT false,
-    geom geometry(MultiPolygon, 4326) NOT NULL
+    geom geometry(MultiPolygon, 4326) NOT NULL,
+    UNIQUE (layer, code)
 );
 CREATE INDEX region_geom ON geocat.region USING gist (geom);
 

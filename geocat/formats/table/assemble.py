@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from geocat.errors import GeocatError, counted, listed
+from geocat.errors import GeocatError, listed
 from geocat.formats.options import ReadOptions
 from geocat.formats.table import words
 from geocat.formats.table.grid import Grid
@@ -112,7 +112,5 @@ def _without_bad_rows(bulletin: Bulletin, grid: Grid) -> Bulletin:
     good[list(grid.faults)] = False
     if len(grid) and not good.any():
         examples = "\n".join(map(str, grid.source.rejects[:5]))
-        raise GeocatError(
-            f"{grid.source.name}: none of its {counted(len(grid), 'row')} could be read:\n{examples}"
-        )
+        raise GeocatError(f"{grid.source.name}: no row could be read, of {len(grid)}:\n{examples}")
     return bulletin.keep(good)

@@ -36,7 +36,9 @@ _CLOCKS = [
     re.compile(pattern + _ENDING)
     for pattern in (
         rf"(?P<hour>\d{{1,2}})(?P<gap>[-.:]|\s+)(?P<minute>\d{{1,2}})(?:(?P=gap)|\s+){_SECOND}",
-        rf"(?P<hour>\d{{1,2}})\s*[hч]\s*(?:(?P<minute>\d{{1,2}})\s*(?:m|min|м|мин)\s*(?:{_SECOND}\s*[sс]?)?)?",
+        r"(?P<hour>\d{1,2})\s*[hч]\s*"
+        rf"(?:(?P<minute>\d{{1,2}})\s*(?:m|min|м|мин)\s*"
+        rf"(?:{_SECOND}\s*[sс]?)?)?",
         r"(?P<hour>\d{1,2})[: ](?P<minute>\d{1,2})",
         r"(?P<hour>\d{1,2})(?P<minute>\d\d)(?P<second>\d\d(?:[.,]\d*)?)",
         r"(?P<hour>\d\d)(?P<minute>\d\d)?",

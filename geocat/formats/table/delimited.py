@@ -61,7 +61,7 @@ def _records(lines: Sequence[str], separator: str) -> Iterator[_Record]:
         cells: list[str] | None
         if separator == SPACES:
             cells = _words(line)
-        elif '"' not in line or line.startswith("#") and line.count('"') % 2:
+        elif '"' not in line or (line.startswith("#") and line.count('"') % 2):
             cells = line.split(separator)
         else:
             cells, end = _quoted(lines, number, separator)

@@ -132,6 +132,8 @@ def _remarks(columns: Sequence[pa.Array], headings: Sequence[str], fill: NDArray
     """Rows that are comments, footnotes, rules or the header again."""
     first = columns[0]
     remark = as_mask(pc.match_substring_regex(first, r"^(#($|[^0-9])|//)"))
+    if remark.any():  # '#N/A' and '#REF!' are a spreadsheet's errors, not comments
+        remark &= ~as_mask(pc.match_substring_regex(first, r"^#(\pL/\pL|\p{Lu}+(/0)?[!?])$"))
     wordy = np.flatnonzero(~as_mask(pc.match_substring_regex(first, NUMBER_START)) | (fill == 1))
     numbers, repeats, rules = (np.zeros(len(wordy), int) for _ in range(3))
     for column, heading in zip(columns, headings, strict=True):

@@ -67,7 +67,7 @@ def understand(headings: Sequence[str], named: Mapping[str, str]) -> list[Meanin
 
 def named_positions(headings: Sequence[str], named: Mapping[str, str]) -> dict[int, Meaning]:
     """The columns that the user named and this header has."""
-    found = {}
+    found: dict[int, Meaning] = {}
     for key, words in named.items():
         meaning = _named_meaning(words)
         if key.isdecimal():

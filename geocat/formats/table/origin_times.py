@@ -86,6 +86,9 @@ def _part(grid: Grid, column: int, role: str) -> Floats:
             number = written.year
         return marked_number(cell) if number is None else (number, nan, 0)
 
+    if role == "year":  # a spreadsheet may have grouped the digits: 1,475
+        grouped = r"^([12])[ ,.\x{a0}\x{202f}](\d{3})$"
+        grid.columns[column] = pc.replace_substring_regex(grid.columns[column], grouped, r"\1\2")
     values = read_numbers(grid, column, unusual).values
     if role == "year" and (values >= 0).any() and 0 <= np.nanmin(values) <= np.nanmax(values) < 100:
         raise grid.refusal(values >= 0, column, "the century is not given; write years in full")

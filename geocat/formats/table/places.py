@@ -70,9 +70,9 @@ def _epicentres(
     if many and fit_swapped and options.axes is None:
         cause = "latitude and longitude look swapped; say --axes swapped or --axes as-named"
         raise grid.refusal(beyond, columns[0], cause)
-    for axis, column, own, other in zip(_AXES, columns, values, values[::-1], strict=True):
+    for axis, column, own, pair in zip(_AXES, columns, values, values[::-1], strict=True):
         _check_range(grid, column, axis, own)
-        grid.fault(np.isnan(own) & ~np.isnan(other), column, f"the {axis} is missing")
+        grid.fault(np.isnan(own) & ~np.isnan(pair), column, f"the {axis} is missing")
     return {"latitude": latitude, "longitude": wrapped(longitude)}
 
 

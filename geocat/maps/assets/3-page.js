@@ -42,7 +42,10 @@ geocat.legend = (content, onSwitch) => {
   const count = (number) => number.toLocaleString(content.language);
   const counts = content.classes.map(() => 0);
   for (const index of content.events.class) counts[index]++;
-  geocat.element("h1", "", box, content.title);
+  const title = geocat.element("h1", "", box);
+  for (const part of content.title.split(/(\S+\d–\d+)/)) {
+    geocat.element("span", /\d–\d/.test(part) ? "geocat-years" : "", title, part);
+  }
   geocat.element("h2", "", box, content.scale);
   const noM = content.classes.length - 1;
   for (const index of [...[...Array(noM).keys()].reverse(), ...(counts[noM] ? [noM] : [])]) {

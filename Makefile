@@ -1,0 +1,31 @@
+# Each target installs what it lacks. scripts/install-system.sh uses sudo when it is not root.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint server browser
+
+demo: server .venv/.geocat
+	$(BIN)/geocat demo -o geocat-demo
+
+test: server browser .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+server browser:
+	@sh scripts/install-system.sh $@
+
+$(BIN)/pip:
+	@PYTHON="$(PYTHON)" sh scripts/install-system.sh python
+	$(PYTHON) -m venv .venv
+
+.venv/.geocat: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/.geocat

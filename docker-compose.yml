@@ -1,0 +1,23 @@
+# A PostGIS server for machines where geocat cannot run its private one. See docs/install.md.
+services:
+  postgis:
+    image: postgis/postgis:17-3.5
+    restart: unless-stopped
+    shm_size: 1gb
+    environment:
+      POSTGRES_DB: geocat
+      POSTGRES_USER: geocat_owner
+      POSTGRES_PASSWORD: ${PGPASSWORD:?choose a password and set PGPASSWORD to it}
+    ports:
+      - "127.0.0.1:${GEOCAT_PORT:-54329}:5432"
+    volumes:
+      - geocat-data:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, because the image's first-run set-up answers on the socket before it is done.
+      test: ["CMD", "pg_isready", "--host=127.0.0.1", "--username=geocat_owner", "--dbname=geocat"]
+      interval: 5s
+      timeout: 5s
+      retries: 20
+
+volumes:
+  geocat-data:

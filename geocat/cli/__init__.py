@@ -1,0 +1,60 @@
+"""The `geocat` command. Heavy libraries are imported inside commands, so that help is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from geocat.cli import db, events, files, regions, rules
+from geocat.cli.console import tell
+from geocat.cli.options import DbOption, add_commands, group
+from geocat.errors import GeocatError
+
+app = group(
+    "Regional earthquake catalogues in PostGIS: each event's region, one unified M, and maps."
+    "\n\nExample: geocat demo"
+)
+add_commands(app, files.demo, files.unify, files.import_, events.query, events.explain, events.map_)
+for name, module in {"rules": rules, "regions": regions, "db": db}.items():
+    app.add_typer(module.app, name=name)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"geocat {version('geocat')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    context: typer.Context,
+    db: DbOption = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    context.default_map = _with_default(context.command, "db", db) if db else None
+
+
+def _with_default(command: object, option: str, value: str) -> dict[str, object]:
+    """Let an option given before the command stand for the same option after it."""
+    commands = getattr(command, "commands", {})
+    return {option: value} | {n: _with_default(c, option, value) for n, c in commands.items()}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(arguments, prog_name="geocat")
+    except GeocatError as refusal:
+        tell(f"geocat: {refusal}")
+        sys.exit(1)
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        tell(f"geocat: {error}")
+        sys.exit(1)

@@ -1,0 +1,86 @@
+"""Printing. Results go to standard output, and everything else to standard error."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_MOST_ROWS_ON_SCREEN = 200
+EVENT_OVERVIEW = (
+    *("event_id", "time", "latitude", "longitude", "depth_km", "agency", "region"),
+    *("m", "m_basis", "m_scale", "m_input"),
+)
+
+
+def printable(text: str) -> str:
+    """Text from a file must not be able to steer the terminal."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def tell(*lines: str) -> None:
+    for line in lines:
+        print(printable(line), file=sys.stderr)
+
+
+def print_table(
+    parts: "pd.DataFrame | Iterable[pd.DataFrame]", style: str | None, overview: Sequence[str] = ()
+) -> None:
+    """Print a table, or the parts of one. A screen gets only the `overview` columns."""
+    import pandas as pd
+
+    from geocat.formats.plain_tables import write_csv, write_json
+
+    tables = [parts] if isinstance(parts, pd.DataFrame) else parts
+    if style == "table" or (style is None and sys.stdout.isatty()):
+        _print_aligned(tables, overview, None if style else _MOST_ROWS_ON_SCREEN)
+    else:
+        sys.stdout.flush()
+        (write_json if style == "json" else write_csv)(tables, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+def _print_aligned(
+    tables: "Iterable[pd.DataFrame]", overview: Sequence[str], most: int | None
+) -> None:
+    import pandas as pd
+
+    from geocat.formats.plain_tables import cell_texts
+    from geocat.model.times import readable_text
+
+    kept, total = [], 0
+    for part in tables:
+        kept.append(part if most is None else part.head(max(0, most - total)))
+        total += len(part)
+    table = pd.concat(kept, ignore_index=True)
+    if "time_precision" in table:
+        table["time"] = readable_text(table["time"], table["time_precision"])
+    columns = []
+    for name, values in (table[list(overview)] if overview else table).items():
+        if pd.api.types.is_float_dtype(values):
+            values = values.map(lambda value: float(f"{value:.7g}"))
+        cells = [
+            printable(" ".join(cell.split())) for cell in (name, *cell_texts(values).to_pylist())
+        ]
+        align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
+        width = max(map(len, cells))
+        columns.append([align(cell, width) for cell in cells])
+    for row in zip(*columns, strict=True):
+        print("  ".join(row).rstrip())
+    if total > len(table) or overview:
+        rows = (
+            f"the first {len(table)} of {total} rows" if total > len(table) else "the main columns"
+        )
+        tell(f"These are {rows}; --format csv prints everything.")
+
+
+def refuse_overwriting(inputs: Iterable[Path], *outputs: Path | None) -> None:
+    from geocat.errors import GeocatError
+
+    for output in filter(None, outputs):
+        if output.is_file() and any(one.exists() and output.samefile(one) for one in inputs):
+            raise GeocatError(f"{output}: is also an input, and would be lost; choose another name")

@@ -1,0 +1,81 @@
+"""Commands that read stored events."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from geocat.cli.console import printable, tell
+from geocat.cli.event_output import OutputFlags
+from geocat.cli.options import (
+    ClassesOption,
+    DbOption,
+    FilterFlags,
+    LangOption,
+    RulesOption,
+    StrictOption,
+    numbers,
+    open_catalog,
+)
+
+
+def query(
+    filters: FilterFlags,
+    out: OutputFlags,
+    rules: RulesOption = None,
+    strict: StrictOption = False,
+    origins: Annotated[bool, Option("--origins", help="A row per origin.")] = False,
+    db: DbOption = None,
+) -> None:
+    """List stored events with their region and M.
+
+    Example: geocat query --region kamchatka --year 2016 --min-m 5 -o strong.csv
+    """
+    from geocat.store.filters import Filters
+
+    with open_catalog(db) as catalog:
+        out.emit(catalog.select(Filters(**filters.given()), rules, strict), origins)
+
+
+def explain(
+    event_id: Annotated[int, Argument(help="From the column event_id.")],
+    rules: RulesOption = None,
+    strict: StrictOption = False,
+    db: DbOption = None,
+) -> None:
+    """Show an event's source row, its region, and each rule that was tried on it.
+
+    Example: geocat explain 1
+    """
+    with open_catalog(db) as catalog:
+        print(printable(catalog.explain(event_id, rules, strict)))
+
+
+def map_(
+    filters: FilterFlags,
+    output: Annotated[Path, Option("--output", "-o", help="The map's file.")],
+    rules: RulesOption = None,
+    strict: StrictOption = False,
+    lang: LangOption = "en",
+    title: Annotated[str | None, Option(help="The map's title.")] = None,
+    classes: ClassesOption = None,
+    tiles: Annotated[str | None, Option(help="An online base map, such as OpenTopoMap.")] = None,
+    db: DbOption = None,
+) -> None:
+    """Draw stored earthquakes, classed by M.
+
+    Example: geocat map --year 2016 --lang ru -o 2016.html
+    """
+    starts = numbers(classes, "--classes")
+    with open_catalog(db) as catalog:
+        catalog.map(
+            output,
+            rules=rules,
+            strict=strict,
+            lang=lang,
+            title=title,
+            classes=starts,
+            tiles=tiles,
+            **filters.given(),
+        )
+    tell(f"wrote {output}")

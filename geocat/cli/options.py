@@ -1,0 +1,157 @@
+"""Options that several commands share."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+from typer import Option
+
+if TYPE_CHECKING:
+    from geocat.catalog import Catalog
+    from geocat.formats import ReadOptions
+
+DbOption = Annotated[
+    str | None,
+    Option(
+        "--db",
+        metavar="FOLDER|URL",
+        help="The database: a private one's folder, or a PostGIS server's URL. "
+        "The default is GEOCAT_DB, else one in your data folder.",
+    ),
+]
+RulesOption = Annotated[
+    str | None, Option("--rules", metavar="R", help="A rule set's name, or a rule file.")
+]
+StrictOption = Annotated[bool, Option("--strict", help="Leave out the fallback rules.")]
+LangOption = Annotated[Literal["en", "ru"], Option(help="The language of titles and legends.")]
+FormatOption = Annotated[
+    Literal["table", "csv", "json"] | None,
+    Option("--format", help="How to print. The default is a table, or CSV when piped."),
+]
+ClassesOption = Annotated[
+    str | None,
+    Option(metavar="M,M,…", help="The M at which each class starts, such as 4.0,5.1,6.1."),
+]
+OutputOption = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+
+
+def _filter(help: str, metavar: str | None = None) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Filters")
+
+
+def _reading(help: str, metavar: str | None = None) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Reading a file that is unclear")
+
+
+@dataclass
+class FilterFlags:
+    region: Annotated[list[str] | None, _filter("In these regions.", "CODE")] = None
+    year: Annotated[int | None, _filter("In this year, UTC.")] = None
+    min_m: Annotated[float | None, _filter("With M, as shown, of at least this.")] = None
+    max_m: Annotated[float | None, _filter("With M, as shown, of at most this.")] = None
+    type: Annotated[list[str] | None, _filter("Of these event types, or 'all'.", "TYPE")] = None
+    source: Annotated[int | None, _filter("From this import.", "ID")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+@dataclass
+class ReadFlags:
+    agency: Annotated[str | None, Option(help="The agency, for rows that name none.")] = None
+    columns: Annotated[str | None, _reading("The meaning of each column, in order.", "A,B,…")] = (
+        None
+    )
+    column: Annotated[
+        list[str] | None,
+        _reading("The meaning of one column, by heading or number.", "HEADING=MEANING"),
+    ] = None
+    encoding: Annotated[str | None, _reading("Such as cp1251, cp866 or koi8-r.")] = None
+    date_order: Annotated[Literal["dmy", "mdy"] | None, _reading("For 01/02/2020.")] = None
+    timezone: Annotated[str | None, _reading("For times with no offset: +3, Asia/Almaty.")] = None
+    axes: Annotated[
+        Literal["as-named", "swapped"] | None,
+        _reading("Whether latitude and longitude are swapped."),
+    ] = None
+    depth_unit: Annotated[Literal["km", "m"] | None, _reading("The unit of depth.")] = None
+    moment_unit: Annotated[Literal["Nm", "dyncm"] | None, _reading("The unit of M0.")] = None
+    zero_magnitude: Annotated[
+        Literal["missing", "value"] | None, _reading("What a magnitude of 0 is.")
+    ] = None
+
+    def options(self) -> "ReadOptions":
+        from geocat.formats import ReadOptions
+
+        settings = {name: value for name, value in vars(self).items() if value is not None}
+        named = ReadOptions(columns=self.columns).named_columns
+        for pair in settings.pop("column", []):
+            heading, equals, meaning = pair.rpartition("=")
+            if not equals:
+                raise typer.BadParameter(f"{pair!r} is not HEADING=MEANING", param_hint="--column")
+            named[heading.strip()] = meaning
+        settings["columns"] = named
+        return ReadOptions(**settings)
+
+
+def numbers(text: str | None, flag: str, count: int | None = None) -> list[float] | None:
+    """Numbers divided by commas."""
+    if text is None:
+        return None
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if not values or len(values) != (count or len(values)):
+        wanted = f"{count} numbers" if count else "numbers"
+        raise typer.BadParameter(f"{text!r} is not {wanted} divided by commas", param_hint=flag)
+    return values
+
+
+def open_catalog(db: str | None) -> "Catalog":
+    from geocat.catalog import Catalog
+
+    return Catalog(db)
+
+
+def group(help: str) -> typer.Typer:
+    return typer.Typer(
+        help=help,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+
+
+def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        name = command.__name__.rstrip("_").replace("_", "-")
+        app.command(name)(_with_flag_groups(command))
+
+
+def _with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each dataclass parameter as its fields, which it cannot do by itself."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {
+        one.name: one.annotation for one in own if dataclasses.is_dataclass(one.annotation)
+    }
+    fields = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
+    parameters = [one for one in own if one.name not in groups]
+    parameters += [field for some in fields.values() for field in some.values()]
+
+    @wraps(command)
+    def flattened(**given: Any) -> None:
+        for name, kind in groups.items():
+            given[name] = kind(**{field: given.pop(field) for field in fields[name]})
+        command(**given)
+
+    flattened.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [one.replace(kind=inspect.Parameter.KEYWORD_ONLY) for one in parameters]
+    )
+    flattened.__annotations__ = {one.name: one.annotation for one in parameters}
+    return flattened

@@ -1,0 +1,91 @@
+"""`geocat rules`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument
+
+from geocat.cli.console import print_table, printable, tell
+from geocat.cli.options import DbOption, FormatOption, add_commands, group, open_catalog
+from geocat.errors import counted
+
+if TYPE_CHECKING:
+    from geocat.rules import RuleSet
+
+app = group("Rule sets: the formulas that give M.\n\nExample: geocat rules list")
+RulesArgument = Annotated[str, Argument(metavar="R", help="A rule set's name, or a rule file.")]
+
+
+def _find(rules: str | None, db: str | None) -> "RuleSet":
+    """By the database's regions if there is one. Reading rules is no reason to create it."""
+    from geocat.rules import DEFAULT_RULES, load_rules
+    from geocat.store.database import Database
+
+    cluster = Database(db).cluster
+    if cluster and not cluster.exists:
+        return load_rules(rules or DEFAULT_RULES)
+    with open_catalog(db) as catalog:
+        return catalog.rules(rules)
+
+
+def list_(format: FormatOption = None, db: DbOption = None) -> None:
+    """List the built-in rule sets, and the one in use.
+
+    Example: geocat rules list
+    """
+    import pandas as pd
+
+    from geocat.rules import builtin_names, load_rules
+
+    in_use = _find(None, db)
+    others = [one for one in map(load_rules, builtin_names()) if one.texts != in_use.texts]
+    rows = [
+        (one.name, one is in_use, one.layer, one.scale, len(one.rules), one.title)
+        for one in sorted([in_use, *others], key=lambda one: one.name)
+    ]
+    print_table(
+        pd.DataFrame(rows, columns=["name", "in_use", "layer", "scale", "rules", "title"]), format
+    )
+
+
+def show(
+    rules: Annotated[
+        str | None, Argument(metavar="[R]", help="The default is the one in use.")
+    ] = None,
+    db: DbOption = None,
+) -> None:
+    """Print a rule set's file, to read or to start your own from.
+
+    Example: geocat rules show gsras-2022 > mine.toml
+    """
+    from pathlib import Path
+
+    from geocat.rules import builtin_names, load_rules
+
+    if rules in builtin_names():
+        found = load_rules(rules)
+    else:
+        found = _find(None, db)
+        if rules and (rules != found.name or Path(rules).exists()):
+            found = _find(rules, db)
+    print(printable(found.texts[""]), end="")
+
+
+def check(rules: RulesArgument, db: DbOption = None) -> None:
+    """Name each fault of a rule file, with its line.
+
+    Example: geocat rules check mine.toml
+    """
+    found = _find(rules, db)
+    tell(f"{rules}: no faults in {counted(len(found.rules), 'rule')} for the layer {found.layer}")
+
+
+def use(rules: RulesArgument, db: DbOption = None) -> None:
+    """Derive every stored event's region and M under a rule set, and keep it in use.
+
+    Example: geocat rules use kazakhstan-mlh
+    """
+    with open_catalog(db) as catalog:
+        tell(f"{catalog.use_rules(rules).name} is now in use", *catalog.gaps().lines())
+
+
+add_commands(app, list_, show, check, use)

@@ -1,0 +1,95 @@
+"""Any table as CSV or JSON."""
+
+import json
+from collections.abc import Iterable
+from typing import BinaryIO
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from geocat.model.times import iso_text
+
+_ROWS_AT_ONCE = 100_000
+# Always written with a decimal point, as magnitudes are printed.
+_TENTHS = ("m",)
+_FORMULA_START = r"^('*[-=+@\t\r])"
+_NUMBER = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$|^-+$"
+
+
+def with_text_times(table: pd.DataFrame) -> pd.DataFrame:
+    times = table.select_dtypes("datetimetz")
+    return table.assign(**{name: iso_text(column) for name, column in times.items()})
+
+
+def guarded(cells: pa.Array) -> pa.Array:
+    """Put an apostrophe before text that a spreadsheet would run as a formula.
+
+    >>> guarded(pa.array(["=1+1", "-5.2", "a=b"])).to_pylist()
+    ["'=1+1", '-5.2', 'a=b']
+    """
+    risky = pc.match_substring_regex(cells, _FORMULA_START)
+    if not pc.any(risky).as_py():
+        return cells
+    escaped = pc.replace_substring_regex(cells, _FORMULA_START, r"'\1")
+    return pc.if_else(pc.match_substring_regex(cells, _NUMBER), cells, escaped)
+
+
+def _quoted(cells: pa.Array) -> pa.Array:
+    special = pc.match_substring_regex(cells, '[",\r\n]')
+    if not pc.any(special).as_py():
+        return cells
+    doubled = pc.replace_substring(cells, '"', '""')
+    return pc.if_else(special, pc.binary_join_element_wise('"', doubled, '"', ""), cells)
+
+
+def cell_texts(column: pd.Series) -> pa.Array:
+    """A column's values as text, with "" for an empty cell."""
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        column = iso_text(column)
+    cells = pa.array(column, from_pandas=True).cast(pa.string())
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.combine_chunks()
+    if column.name in _TENTHS:
+        cells = pc.replace_substring_regex(cells, r"^(-?\d+)$", r"\1.0")
+    return cells.fill_null("")
+
+
+def _csv_cells(column: pd.Series) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.DatetimeTZDtype):
+        return cell_texts(column)
+    # Text columns mostly repeat a few values, so each is examined once.
+    encoded = cell_texts(column).dictionary_encode()
+    return _quoted(guarded(encoded.dictionary)).take(encoded.indices)
+
+
+def write_csv(tables: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    """Write the parts of one table, which all have the same columns."""
+    for number, table in enumerate(tables):
+        if number == 0:
+            names = _csv_cells(pd.Series(table.columns, dtype="str")).to_pylist()
+            file.write(f"{','.join(names)}\n".encode())
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            part = table.iloc[start : start + _ROWS_AT_ONCE]
+            rows = pc.binary_join_element_wise(
+                *(_csv_cells(cells) for _, cells in part.items()), ","
+            )
+            text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "\n")
+            file.write(text[0].as_buffer())
+            file.write(b"\n")
+
+
+def records(table: pd.DataFrame) -> list[dict[str, object]]:
+    """Rows of plain Python values, with None for an empty cell."""
+    return pa.Table.from_pandas(with_text_times(table), preserve_index=False).to_pylist()
+
+
+def write_json(tables: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+    """A list of objects, one to a line."""
+    separator = "\n"
+    file.write(b"[")
+    for table in tables:
+        for record in records(table):
+            file.write((separator + json.dumps(record, ensure_ascii=False)).encode())
+            separator = ",\n"
+    file.write(b"\n]\n")
