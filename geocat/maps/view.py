@@ -87,8 +87,8 @@ def label_points(
         obstacles = shapely.points(np.vstack([occupied, *spots]) * squeeze)
         if len(obstacles):
             nearest = obstacles[shapely.STRtree(obstacles).nearest(points)]
-            # Crossing a border matters less than hiding an event.
-            space = np.minimum(2 * space, shapely.distance(points, nearest)) + space / 4
+            # A name that strays over its border misleads, which is worse than covering events.
+            space = np.minimum(space, shapely.distance(points, nearest) + 0.6 * space)
         x, y = options[space.argmax()]
         spots.append((float(x), float(y)))
     return spots

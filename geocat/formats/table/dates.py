@@ -49,7 +49,8 @@ _REST = r"(?:\s*г\.?)?(?:(?:\s*[t,_]\s*|\s+)(?P<clock>\d.*)|\s*(?P<zone>z|utc))
 _DATES = [
     re.compile(pattern + _REST)
     for pattern in (
-        r"(?P<year>-\d{1,4}|\+?\d{3,4})(?P<gap>[-/. ])\s*(?P<month>\d{1,2})(?P=gap)\s*(?P<day>\d{1,2})",
+        r"(?P<year>-\d{1,4}|\+?\d{3,4})(?P<gap>[-/. ])\s*"
+        r"(?P<month>\d{1,2})(?P=gap)\s*(?P<day>\d{1,2})",
         rf"(?P<day>\d{{1,2}})(?P<open>[-/. ])(?P<month>\d{{1,2}})(?P=open){_YEAR}",
         rf"(?P<day>\d{{1,2}})(?:st|nd|rd|th)?[-/. ]*{_NAME}[-/, ]*{_YEAR}",
         rf"{_NAME} *(?P<day>\d{{1,2}})(?:st|nd|rd|th)?,? +{_YEAR}",

@@ -73,7 +73,7 @@ geocat.fitView = (map, content, epicentres, legendWidth) => {
   const bounds = L.bounds(anchors.map((corner) => map.project(corner, 0)));
   epicentres.x.forEach((x, i) => bounds.extend(L.point(x, epicentres.y[i])));
   const aside = map.getSize().x > 3 * legendWidth ? legendWidth : 0;
-  const room = map.getSize().subtract([aside + 90, 90]);
+  const room = map.getSize().subtract([aside + 140, 90]);
   const size = bounds.getSize();
   const scale = Math.max(1, Math.min(room.x / size.x, room.y / size.y, 256));
   const zoom = Math.floor(4 * Math.log2(scale)) / 4;
