@@ -7,19 +7,21 @@ from typing import TYPE_CHECKING, Any, Self
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 from sqlalchemy import Connection, FromClause, select
 
 from geocat.errors import GeocatError
 from geocat.explain import explanation
 from geocat.formats import Files, ReadOptions, read_each
 from geocat.formats.reading import warn_of_rejects
+from geocat.formats.writers import Export, write
 from geocat.model.bulletin import Bulletin
 from geocat.model.event_types import EARTHQUAKE
 from geocat.regions import Layer
 from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.standalone import labelled_frame
-from geocat.store import query, tables
+from geocat.store import query, sources, tables
 from geocat.store.database import Database, Location
 from geocat.store.filters import Filters
 from geocat.store.load import Imported, load
@@ -54,17 +56,35 @@ class Catalog:
     def close(self) -> None:
         self.database.close()
 
-    def import_files(self, files: Files, **options: Any) -> list[Imported]:
-        """Store files, all or none. Keywords are as for `read`; bad rows give a GeocatWarning."""
-        bulletins = read_each(files, ReadOptions(**options))
+    def import_files(
+        self, files: Files, *, replace: int | None = None, as_new: bool = False, **options: Any
+    ) -> list[Imported]:
+        """Store files, all or none. Other keywords are as for `read`.
+
+        `replace` swaps an earlier import for this one; `as_new` keeps a likely copy beside it.
+        """
+        bulletins = read_each(files, ReadOptions.of(**options))
         for bulletin in bulletins:
             warn_of_rejects(bulletin)
-        return self.store(bulletins)
+        return self.store(bulletins, replace, as_new)
 
-    def store(self, bulletins: Sequence[Bulletin]) -> list[Imported]:
+    def store(
+        self, bulletins: Sequence[Bulletin], replace: int | None = None, as_new: bool = False
+    ) -> list[Imported]:
         """Store bulletins of one source each, all or none."""
         with self.database.transaction() as connection:
-            return [load(connection, bulletin) for bulletin in bulletins]
+            if replace is not None:
+                bulletins = [sources.replacement(connection, replace, bulletins)]
+            return [load(connection, bulletin, replace, as_new) for bulletin in bulletins]
+
+    def sources(self) -> pd.DataFrame:
+        with self.database.transaction() as connection:
+            return sources.list_sources(connection)
+
+    def remove_source(self, source: int) -> int:
+        """Undo an import. Returns the number of events that it had."""
+        with self.database.transaction() as connection:
+            return sources.remove_source(connection, source)
 
     def rules(self, rules: RulesLike | None = None) -> RuleSet:
         """The rule set in use, or another one checked against this catalogue's regions."""
@@ -124,6 +144,18 @@ class Catalog:
         return (
             with_points(selected.origin_table()) if origins else labelled_frame(selected, classes)
         )
+
+    def export(
+        self,
+        path: str | PathLike[str],
+        to: str | None = None,
+        *,
+        rules: RulesLike | None = None,
+        strict: bool = False,
+        **filters: Any,
+    ) -> list[str]:
+        """Write the events that pass the filters. Returns what the format could not hold."""
+        return write(Export([self.select(Filters(**filters), rules, strict)]), path, to)
 
     def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
         """The event's source rows, its region, and each rule that was tried."""

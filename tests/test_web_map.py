@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import geocat
-from geocat.maps.style import ramp
+from geocat.model.symbols import ramp
 
 from helpers import table
 

@@ -1,10 +1,17 @@
-"""Sending events to the screen or to a file."""
+"""Sending events, or any table, to the screen or to a file."""
 
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 from geocat.cli.console import EVENT_OVERVIEW, print_table, tell
-from geocat.cli.options import ClassesOption, FormatOption, OutputOption, numbers
+from geocat.cli.options import FormatOption, OutputOption, numbers
 from geocat.errors import GeocatError, counted
 
 if TYPE_CHECKING:
@@ -14,21 +21,40 @@ if TYPE_CHECKING:
 @dataclass
 class OutputFlags:
     output: OutputOption = None
+    to: Annotated[
+        str | None,
+        Option(
+            metavar="FORMAT",
+            help="csv, json, xlsx, geojson, gpkg, shp, parquet, kml, quakeml, hmtk, zmap or fdsn. "
+            "The default follows the output's extension.",
+        ),
+    ] = None
     format: FormatOption = None
-    classes: ClassesOption = None
 
-    def emit(self, unified: "Unified", origins: bool = False) -> None:
-        from geocat.files import replacing
-        from geocat.formats.plain_tables import write_csv
+    def emit_events(
+        self, parts: Iterable["Unified"], classes: str | None, origins: bool = False
+    ) -> None:
         from geocat.model.classes import Classes
 
-        classes = Classes.of(numbers(self.classes, "--classes"))
-        table = unified.origin_table() if origins else unified.table(classes)
-        if self.output is None:
-            print_table(table, self.format, () if origins else EVENT_OVERVIEW)
-            return
-        if self.output.suffix.lower() != ".csv":
-            raise GeocatError(f"{self.output}: the name must end in .csv")
-        with replacing(self.output) as draft, draft.open("wb") as file:
-            write_csv([table], file)
-        tell(f"wrote {counted(len(table), 'row')} to {self.output}")
+        grades = Classes.of(numbers(classes, "--classes"))
+        self.emit(parts, () if origins else EVENT_OVERVIEW, classes=grades, origins=origins)
+
+    def emit(self, parts: Iterable[Any], overview: tuple[str, ...] = (), **settings: Any) -> None:
+        from geocat.formats.writers import Export, format_of, write
+        from geocat.formats.writers.export import with_shapes_as_text
+
+        export = Export(parts, **settings)
+        if self.output and str(self.output) != "-":
+            to = self.to or (self.format if self.format != "table" else None)
+            notes = write(export, self.output, to)
+            tell(f"wrote {counted(export.rows, 'row')} to {self.output}", *notes)
+        elif self.to is None:
+            print_table(map(with_shapes_as_text, export.tables()), self.format, overview)
+        elif format_of(None, self.to) == "shp":
+            raise GeocatError("a Shapefile is several files, so it needs -o")
+        else:
+            with tempfile.TemporaryDirectory() as folder:
+                tell(*write(export, Path(folder, "events"), self.to))
+                with Path(folder, "events").open("rb") as file:
+                    shutil.copyfileobj(file, sys.stdout.buffer)
+                sys.stdout.buffer.flush()

@@ -25,6 +25,7 @@ def query(
     rules: RulesOption = None,
     strict: StrictOption = False,
     origins: Annotated[bool, Option("--origins", help="A row per origin.")] = False,
+    classes: ClassesOption = None,
     db: DbOption = None,
 ) -> None:
     """List stored events with their region and M.
@@ -34,7 +35,9 @@ def query(
     from geocat.store.filters import Filters
 
     with open_catalog(db) as catalog:
-        out.emit(catalog.select(Filters(**filters.given()), rules, strict), origins)
+        out.emit_events(
+            [catalog.select(Filters(**filters.given()), rules, strict)], classes, origins
+        )
 
 
 def explain(

@@ -2,23 +2,34 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from geocat.cli.console import refuse_overwriting, tell
+from geocat.cli.console import print_table, refuse_overwriting, tell
 from geocat.cli.event_output import OutputFlags
 from geocat.cli.options import (
+    ClassesOption,
     DbOption,
+    FormatOption,
     LangOption,
     ReadFlags,
     RulesOption,
     StrictOption,
+    catalog_if_any,
     numbers,
     open_catalog,
 )
+from geocat.errors import GeocatError, counted
 
-FilesArgument = Annotated[list[Path], Argument(metavar="FILE...", help="Catalogue files.")]
+if TYPE_CHECKING:
+    from geocat.model.bulletin import Bulletin
+
+FilesArgument = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Files, folders or archives; - is standard input.")
+]
+RejectsOption = Annotated[Path | None, Option(help="Write the bad rows here, to mend and import.")]
+FailOption = Annotated[bool, Option("--fail-on-bad-rows", help="Do nothing if any row is bad.")]
 
 
 def demo(
@@ -44,12 +55,14 @@ def unify(
     strict: StrictOption = False,
     map: Annotated[Path | None, Option(help="Also draw a map, into this file.")] = None,
     lang: LangOption = "en",
+    classes: ClassesOption = None,
+    rejects: RejectsOption = None,
+    fail_on_bad_rows: FailOption = False,
 ) -> None:
     """Give each event of some files its region and M, with no database.
 
     Example: geocat unify quakes.csv --rules gsras-2016 -o unified.csv --map quakes.html
     """
-    from geocat.formats import read_each
     from geocat.model.bulletin import joined
     from geocat.model.event_types import EARTHQUAKE
     from geocat.rules import DEFAULT_RULES, load_rules
@@ -58,36 +71,107 @@ def unify(
 
     refuse_overwriting(files, out.output, map)
     rule_set = load_rules(rules or DEFAULT_RULES)
-    bulletins = read_each(files, reading.options())
+    bulletins = _read(files, reading, rejects, fail_on_bad_rows)
     unified = unify_bulletin(joined(bulletins), rule_set, strict)
-    out.emit(unified)
+    out.emit_events([unified], classes)
     for bulletin in bulletins:
         tell(*source_lines(bulletin.sources[0], len(bulletin), "unified"))
     tell(*(f"{rule_set.name}: {line}" for line in unified.gaps().lines()))
     if map:
         from geocat.maps import make_map
 
-        classes = numbers(out.classes, "--classes")
-        events = labelled_frame(unified, classes)
+        starts = numbers(classes, "--classes")
+        events = labelled_frame(unified, starts)
         earthquakes = events[events["event_type"] == EARTHQUAKE]
-        make_map(earthquakes, map, regions=unified.layer, lang=lang, classes=classes)
+        make_map(earthquakes, map, regions=unified.layer, lang=lang, classes=starts)
         tell(f"wrote {map}")
 
 
-def import_(files: FilesArgument, reading: ReadFlags, db: DbOption = None) -> None:
+def import_(
+    files: FilesArgument,
+    reading: ReadFlags,
+    replace: Annotated[
+        int | None, Option(metavar="ID", help="Swap this import for the file, keeping event ids.")
+    ] = None,
+    as_new: Annotated[
+        bool, Option("--as-new", help="Import a file that looks like a copy of an earlier one.")
+    ] = False,
+    rejects: RejectsOption = None,
+    fail_on_bad_rows: FailOption = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show how each column was understood; store nothing.")
+    ] = False,
+    format: FormatOption = None,
+    db: DbOption = None,
+) -> None:
     """Load files into the database, and give each event its region and M.
 
     Example: geocat import quakes.csv --agency KAGSR
     """
-    from geocat.formats import read_each
     from geocat.summary import source_lines
 
-    bulletins = read_each(files, reading.options())
+    bulletins = _read(files, reading, rejects, fail_on_bad_rows)
+    if dry_run:
+        _preview(bulletins, format, db)
+        return
     with open_catalog(db) as catalog:
-        results = catalog.store(bulletins)
+        results = catalog.store(bulletins, replace, as_new)
     for result in results:
+        name = result.source.name
         if result.repeated:
-            tell(f"{result.source.name}: already imported as source {result.id}; nothing changed")
-        else:
-            tell(*source_lines(result.source, result.events, f"loaded as source {result.id}"))
-            tell(*(f"{result.source.name}: {line}" for line in result.gaps.lines()))
+            tell(
+                f"{name}: already imported as source {result.id}; nothing changed "
+                f"(to read it with other options, use --replace {result.id})"
+            )
+            continue
+        tell(*source_lines(result.source, result.events), f"{name}: is source {result.id}")
+        if replace is not None:
+            added = result.events - result.kept
+            tell(f"{name}: {result.kept} kept their event_id, {added} new, {result.dropped} gone")
+        tell(*(f"{name}: {line}" for line in result.gaps.lines()))
+
+
+def _read(
+    files: list[Path], flags: ReadFlags, rejects: Path | None, fail: bool
+) -> list["Bulletin"]:
+    from geocat.formats import read_each
+    from geocat.formats.rejects import write_rejects
+
+    refuse_overwriting(files, rejects)
+    bulletins = read_each(files, flags.options())
+    sources = [bulletin.sources[0] for bulletin in bulletins]
+    if rejects:
+        written = [f"wrote the bad rows to {path}" for path in write_rejects(sources, rejects)]
+        tell(*written or [f"no bad rows, so {rejects} was not written"])
+    bad = [str(reject) for source in sources for reject in source.rejects]
+    if fail and bad:
+        tell(*bad[:20])
+        raise GeocatError(f"{counted(len(bad), 'bad row')}, so nothing was done")
+    return bulletins
+
+
+def _preview(bulletins: list["Bulletin"], format: str | None, db: str | None) -> None:
+    import pandas as pd
+
+    from geocat.regions import builtin_layer
+    from geocat.rules import DEFAULT_RULES, load_rules
+    from geocat.summary import source_lines
+    from geocat.unified import Unified
+
+    if catalog := catalog_if_any(db):
+        with catalog:
+            rules, layer = catalog.rules(), catalog.layer()
+    else:
+        rules = load_rules(DEFAULT_RULES)
+        layer = builtin_layer(rules.layer)
+    rows = [
+        (source.name, source.format, *column)
+        for source in (bulletin.sources[0] for bulletin in bulletins)
+        for column in source.columns or [("", "fixed by the format")]
+    ]
+    print_table(pd.DataFrame(rows, columns=["file", "format", "column", "meaning"]), format)
+    for bulletin in bulletins:
+        (source,) = bulletin.sources
+        tell(*source_lines(source, len(bulletin), "would be loaded"))
+        gaps = Unified.compute(bulletin, rules, layer).gaps()
+        tell(*(f"{source.name}: {line}" for line in gaps.lines()))

@@ -71,6 +71,7 @@ class ReadFlags:
         list[str] | None,
         _reading("The meaning of one column, by heading or number.", "HEADING=MEANING"),
     ] = None
+    mapping: Annotated[Path | None, _reading("A TOML file with these settings.")] = None
     encoding: Annotated[str | None, _reading("Such as cp1251, cp866 or koi8-r.")] = None
     date_order: Annotated[Literal["dmy", "mdy"] | None, _reading("For 01/02/2020.")] = None
     timezone: Annotated[str | None, _reading("For times with no offset: +3, Asia/Almaty.")] = None
@@ -95,7 +96,7 @@ class ReadFlags:
                 raise typer.BadParameter(f"{pair!r} is not HEADING=MEANING", param_hint="--column")
             named[heading.strip()] = meaning
         settings["columns"] = named
-        return ReadOptions(**settings)
+        return ReadOptions.of(**settings)
 
 
 def numbers(text: str | None, flag: str, count: int | None = None) -> list[float] | None:
@@ -116,6 +117,14 @@ def open_catalog(db: str | None) -> "Catalog":
     from geocat.catalog import Catalog
 
     return Catalog(db)
+
+
+def catalog_if_any(db: str | None) -> "Catalog | None":
+    """For commands that only look: they are no reason to create a private database."""
+    from geocat.store.database import Database
+
+    cluster = Database(db).cluster
+    return None if cluster and not cluster.exists else open_catalog(db)
 
 
 def group(help: str) -> typer.Typer:

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from geocat.cli.console import print_table, printable, tell
-from geocat.cli.options import DbOption, FormatOption, add_commands, group, open_catalog
+from geocat.cli.options import (
+    DbOption,
+    FormatOption,
+    add_commands,
+    catalog_if_any,
+    group,
+    open_catalog,
+)
 from geocat.errors import counted
 
 if TYPE_CHECKING:
@@ -16,14 +23,12 @@ RulesArgument = Annotated[str, Argument(metavar="R", help="A rule set's name, or
 
 
 def _find(rules: str | None, db: str | None) -> "RuleSet":
-    """By the database's regions if there is one. Reading rules is no reason to create it."""
+    """Checked against the database's regions, if there is a database."""
     from geocat.rules import DEFAULT_RULES, load_rules
-    from geocat.store.database import Database
 
-    cluster = Database(db).cluster
-    if cluster and not cluster.exists:
+    if (catalog := catalog_if_any(db)) is None:
         return load_rules(rules or DEFAULT_RULES)
-    with open_catalog(db) as catalog:
+    with catalog:
         return catalog.rules(rules)
 
 

@@ -1,9 +1,15 @@
 """What a user can say about a file when its content does not settle it."""
 
+import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 from geocat.errors import GeocatError, unknown
+from geocat.files import read_bytes
+from geocat.model.encoding import decode
 
 CHOICES = {
     "date_order": ("dmy", "mdy"),
@@ -33,6 +39,30 @@ class ReadOptions:
         for name, allowed in CHOICES.items():
             if getattr(self, name) not in (None, *allowed):
                 raise GeocatError(unknown(name.replace("_", " "), getattr(self, name), allowed))
+
+    @classmethod
+    def of(cls, mapping: str | PathLike[str] | None = None, **given: Any) -> "ReadOptions":
+        """Options from a mapping file, if one is named, with the given ones laid over them."""
+        own = cls(**{name: value for name, value in given.items() if value is not None})
+        if mapping is None:
+            return own
+        try:
+            stored = tomllib.loads(decode(read_bytes(Path(mapping)), str(mapping)).text)
+            for name, value in stored.items():
+                if name not in vars(own):
+                    raise GeocatError(unknown("key", name, vars(own)))
+                several = name == "columns" and isinstance(value, list | dict)
+                words = (
+                    (value.values() if isinstance(value, dict) else value) if several else [value]
+                )
+                if not all(isinstance(word, str) for word in words):
+                    raise GeocatError(f"`{name}` must be text in quotes")
+            base = cls(**stored)
+        except (tomllib.TOMLDecodeError, GeocatError) as error:
+            raise GeocatError(f"{mapping}: {error}") from error
+        stated = {name: value for name, value in vars(own).items() if value is not None}
+        stated["columns"] = base.named_columns | own.named_columns
+        return replace(base, **stated)
 
     @property
     def named_columns(self) -> dict[str, str]:

@@ -63,6 +63,10 @@ def _csv_cells(column: pd.Series) -> pa.Array:
     return _quoted(guarded(encoded.dictionary)).take(encoded.indices)
 
 
+def csv_rows(columns: Iterable[pa.Array]) -> pa.Array:
+    return pc.binary_join_element_wise(*map(_quoted, columns), ",")
+
+
 def write_csv(tables: Iterable[pd.DataFrame], file: BinaryIO) -> None:
     """Write the parts of one table, which all have the same columns."""
     for number, table in enumerate(tables):

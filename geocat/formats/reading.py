@@ -1,31 +1,38 @@
-"""From files to Bulletins."""
+"""From files to Bulletins. The content tells the format, never the name."""
 
 import hashlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from geocat.errors import GeocatError, GeocatWarning, counted
-from geocat.files import read_bytes
+from geocat.formats import gis, limits
+from geocat.formats.bulletins import isf, ndk, nordic, quakeml, zmap
+from geocat.formats.bulletins.collector import Collector, refuse_table_options
+from geocat.formats.inputs import Input, inputs
 from geocat.formats.options import ReadOptions
-from geocat.formats.table import delimited, workbook
+from geocat.formats.table import delimited, points, workbook
 from geocat.formats.table.assemble import assemble
 from geocat.formats.table.header import NotACatalogue
 from geocat.model.bulletin import Bulletin, Source, joined
-from geocat.model.encoding import decode
+from geocat.model.encoding import LOST, decode
 
 Files = str | PathLike[str] | Iterable[str | PathLike[str]]
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BULLETINS: tuple[Any, ...] = (quakeml, isf, ndk, nordic, zmap)
+# One part of a file that may hold a catalogue, still to be read.
+_Candidate = Callable[[], Bulletin]
 
 
 def read(files: Files, **options: Any) -> Bulletin:
-    """Read one catalogue file or several. Keywords are the fields of `ReadOptions`.
+    """Read files, folders or archives. Keywords are `mapping` and the fields of `ReadOptions`.
 
     Bad rows are left out with a GeocatWarning, and listed in the result's `rejects`.
     """
-    bulletin = joined(read_each(files, ReadOptions(**options)))
+    bulletin = joined(read_each(files, ReadOptions.of(**options)))
     warn_of_rejects(bulletin)
     return bulletin
 
@@ -37,35 +44,81 @@ def warn_of_rejects(bulletin: Bulletin) -> None:
 
 
 def read_each(files: Files, options: ReadOptions) -> list[Bulletin]:
-    """A Bulletin for each file, and for each sheet that holds a catalogue."""
+    """A Bulletin for each file, sheet or layer that holds a catalogue."""
     paths = [files] if isinstance(files, str | PathLike) else list(files)
     if not paths:
         raise GeocatError("no files were given")
-    return [one for path in paths for one in _read_data(read_bytes(Path(path)), str(path), options)]
+    return [bulletin for path in paths for bulletin in _read_path(Path(path), options)]
 
 
-def _read_data(data: bytes, name: str, options: ReadOptions) -> list[Bulletin]:
-    if data.startswith(_WORKBOOK_STARTS):
-        return _read_workbook(data, name, options)
-    decoded = decode(data, name, options.encoding)
-    source = Source(name, "", _digest(decoded.text), notes=[decoded.note] if decoded.note else [])
-    return [assemble(delimited.read_grid(decoded.text, source, options.named_columns), options)]
-
-
-def _read_workbook(data: bytes, name: str, options: ReadOptions) -> list[Bulletin]:
+def _read_path(path: Path, options: ReadOptions) -> list[Bulletin]:
+    """A folder, archive or workbook may hold other things too, which are passed over aloud."""
     bulletins, refusals = [], []
-    for title, rows in workbook.sheets(data, name):
-        source = Source(f"{name}[{title}]", "workbook", _digest(repr(rows)))
-        try:
-            grid = workbook.read_grid(rows, source, options.named_columns)
-            bulletins.append(assemble(grid, options))
-        except NotACatalogue as refusal:
-            if any(map(any, rows)):
+    for file in inputs(path):
+        for candidate in _candidates(file, options):
+            try:
+                bulletins.append(candidate())
+            except NotACatalogue as refusal:
                 refusals.append(str(refusal))
     if not bulletins:
-        raise NotACatalogue("\n".join(refusals) or f"{name}: is empty")
+        raise NotACatalogue("\n".join(refusals[:10]) or f"{path}: is empty")
     bulletins[0].sources[0].notes += [f"skipped {refusal}" for refusal in refusals]
     return bulletins
+
+
+def _candidates(file: Input, options: ReadOptions) -> Iterator[_Candidate]:
+    if file.data.startswith(_WORKBOOK_STARTS):
+        for title, rows in workbook.sheets(file.data, file.name):
+            if any(map(any, rows)):
+                yield partial(_read_sheet, f"{file.name}[{title}]", rows, options)
+    elif gis.binary_format(file.data):
+        for features in gis.read_binary(file, options.encoding):
+            yield partial(_read_points, features, options)
+    else:
+        yield partial(_read_text, file, options)
+
+
+def _read_sheet(name: str, rows: workbook.Rows, options: ReadOptions) -> Bulletin:
+    source = Source(name, "workbook", _digest(repr(rows)))
+    return assemble(workbook.read_grid(rows, source, options.named_columns), options)
+
+
+def _read_points(features: gis.Features, options: ReadOptions) -> Bulletin:
+    source = Source(features.name, features.format, notes=features.notes)
+    grid = points.read_grid(features, source, options.named_columns)
+    source.digest = _digest("\n".join([source.header, *grid.texts.to_pylist()]))
+    return assemble(grid, options)
+
+
+def _read_text(file: Input, options: ReadOptions) -> Bulletin:
+    decoded = decode(file.data, file.name, options.encoding)
+    text = decoded.text
+    if gis.is_json(text):
+        return _read_points(gis.read_json(text, file.name), options)
+    reader = next((reader for reader in _BULLETINS if reader.detect(text)), None)
+    if reader is not quakeml:
+        _check_is_lines_of_text(text, file.name)
+    source = Source(file.name, "", _digest(text), notes=[decoded.note] if decoded.note else [])
+    if reader is None or (reader is zmap and options.named_columns):
+        return assemble(delimited.read_grid(text, source, options.named_columns), options)
+    source.format = reader.NAME
+    refuse_table_options(source, options)
+    collector = Collector(source, options)
+    reader.read(text, collector)
+    return collector.finish()
+
+
+def _check_is_lines_of_text(text: str, name: str) -> None:
+    head = text[:2000]
+    if sum(sign < "\t" for sign in head) > 2 + len(head) / 50 or head.count(LOST) > len(head) / 2:
+        raise NotACatalogue(f"{name}: is not text, nor any other format that geocat reads")
+    position = 0
+    while position + limits.LONGEST_LINE < len(text):
+        end = text.rfind("\n", position, position + limits.LONGEST_LINE + 1)
+        if end < 0:
+            line = text.count("\n", 0, position) + 1
+            raise GeocatError(f"{name}, line {line}: longer than {limits.LONGEST_LINE} characters")
+        position = end + 1
 
 
 def _digest(text: str) -> str:

@@ -18,6 +18,7 @@ from geocat.maps.geography import Bounds, geography
 from geocat.maps.view import View, label_points, outline_points
 from geocat.model.classes import Classes
 from geocat.model.event_types import EARTHQUAKE
+from geocat.model.symbols import symbols
 from geocat.model.times import readable_text
 from geocat.regions import APPROXIMATE_NOTE, Layer, builtin_layer
 
@@ -72,7 +73,7 @@ def make_map(
                 "colour": symbol.colour,
                 "radius": symbol.radius,
             }
-            for symbol in style.symbols(grades, shown["m"])
+            for symbol in symbols(grades, shown["m"])
         ],
         "view": view.bounds,
         "base": _base(view, polar),

@@ -1,6 +1,6 @@
 """The Bulletin: what files report, as columns, before anything is derived."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from geocat.errors import GeocatError
 from geocat.model.times import TIME_DTYPE
 
 EVENT_COLUMNS = dict.fromkeys(("source_id", "event_type", "name", "intensity"), "str")
@@ -70,6 +71,9 @@ class Source:
     columns: list[tuple[str, str]] = field(default_factory=list)  # (heading, meaning)
     notes: list[str] = field(default_factory=list)
     rejects: list[Reject] = field(default_factory=list)
+    # What must surround the rejected rows to make a file of the same format.
+    rejects_start: str = ""
+    rejects_end: str = ""
 
 
 @dataclass(repr=False)
@@ -103,6 +107,15 @@ class Bulletin:
     def magnitude_events(self) -> NDArray[np.int64]:
         """The position in `events` that each magnitude belongs to."""
         return self.origins["event"].to_numpy()[self.magnitudes["origin"].to_numpy()]
+
+    def without_rejected(self, events: Iterable[int]) -> "Bulletin":
+        """Leave out the events at these positions. A file with none but bad ones is refused."""
+        good = np.ones(len(self), bool)
+        good[list(events)] = False
+        if self.rejects and not good.any():
+            examples = "\n".join(map(str, self.rejects[:5]))
+            raise GeocatError(f"{self.sources[0].name}: no row could be read:\n{examples}")
+        return self.keep(good)
 
     def keep(self, events: NDArray[np.bool_]) -> "Bulletin":
         """Only the marked events, with their origins and magnitudes."""

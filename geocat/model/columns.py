@@ -13,10 +13,39 @@ LEADING = ("event_id", "source_id", *ORIGIN_OUTPUT, "event_type", *DERIVED)
 TRAILING = ("macroseismic", "name", "intensity")
 RESERVED = frozenset((*LEADING, *TRAILING, *map(column_name, SCALES), "geometry"))
 
+INPUT_COLUMNS = ("input_value", "input_scale", "input_sigma", "input_agency")
+
+# GIS formats ignore letter case, and a Shapefile's names end at ten letters.
+CASE_PROOF = {"M": "M_published", "MLh": "MLh_local"}
+SHORT = {
+    **{"time_precision": "time_prec", "macroseismic": "macroseis", "depth_fixed": "depth_fix"},
+    **{
+        "time_error_s": "time_err",
+        "latitude_error_deg": "lat_err",
+        "longitude_error_deg": "lon_err",
+    },
+    **{"depth_error_km": "depth_err", "horizontal_error_km": "major_err"},
+    **{"minor_error_km": "minor_err", "error_azimuth_deg": "err_azim"},
+}
+for _name in map(column_name, SCALES):
+    _short = {"M": "M_publ", "MLh": "MLh_l"}.get(_name, _name)
+    SHORT |= {_name: _short, f"{_name}_sigma": f"{_short}_sd", f"{_name}_agency": f"{_short}_by"}
+CASE_PROOF |= {
+    f"{name}_{part}": f"{long}_{part}"
+    for name, long in CASE_PROOF.items()
+    for part in ("sigma", "agency")
+}
+_FULL = {other: name for names in (CASE_PROOF, SHORT) for name, other in names.items()}
+
 # Why an event has no M.
 NO_MAGNITUDE = "no magnitude reported"
 UNKNOWN_SCALES = "only unknown scales"
 NO_RULE = "no rule applies"
+
+
+def full_name(heading: str) -> str:
+    """The usual name of a column that geocat renamed for a GIS format."""
+    return _FULL.get(heading, heading)
 
 
 def free_name(wanted: str, taken: Iterable[str]) -> str:

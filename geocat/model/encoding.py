@@ -24,6 +24,7 @@ LOST = "\ufffd"
 @dataclass(frozen=True)
 class Decoded:
     text: str
+    encoding: str
     note: str = ""  # what had to be guessed, or was lost
 
 
@@ -54,7 +55,7 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
         text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r" in text else _with_lf(text)
     # DOS editors end a file with Ctrl-Z, and PostgreSQL cannot store NUL.
     text = text.removeprefix("\ufeff").rstrip("\x1a\0").replace("\0", LOST)
-    return Decoded(text, "; ".join(notes))
+    return Decoded(text, guess, "; ".join(notes))
 
 
 def _with_lf(text: str) -> str:

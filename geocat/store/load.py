@@ -8,11 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, insert, select, text
 
+from geocat.errors import GeocatError
 from geocat.model.bulletin import Bulletin, Source
 from geocat.store import tables
 from geocat.store.bulk import copy_in, json_objects
-from geocat.store.query import count_gaps
+from geocat.store.query import count_gaps, derive
 from geocat.store.rules_in_use import take_turn
+from geocat.store.sources import earlier_ids, likely_original, remove_source
 from geocat.summary import Gaps
 
 
@@ -25,15 +27,47 @@ class Imported:
     events: int
     repeated: bool = False  # it had been imported before, so nothing changed
     gaps: Gaps = field(default_factory=Gaps)
+    # Of the events of the import that it replaced:
+    kept: int = 0
+    dropped: int = 0
 
 
-def load(connection: Connection, bulletin: Bulletin) -> Imported:
-    """Store the bulletin of one source, and derive its events."""
+def load(
+    connection: Connection, bulletin: Bulletin, replace: int | None = None, as_new: bool = False
+) -> Imported:
+    """Store the bulletin of one source, perhaps in place of an earlier one, and derive it."""
     take_turn(connection)
     (source,) = bulletin.sources
     known = select(tables.source.c.id, tables.source.c.events)
-    if earlier := connection.execute(known.where(tables.source.c.digest == source.digest)).first():
+    earlier = connection.execute(known.where(tables.source.c.digest == source.digest)).first()
+    if earlier and replace is None:
         return Imported(source, earlier.id, earlier.events, repeated=True)
+    if earlier and earlier.id != replace:
+        raise GeocatError(f"{source.name}: is already imported as source {earlier.id}")
+    ids = pd.DataFrame(0, index=range(len(bulletin)), columns=["event_id", "report_id"])
+    removed = 0
+    if replace is not None:
+        ids = earlier_ids(connection, replace, bulletin)
+        removed = remove_source(connection, replace)
+    elif not as_new and (original := likely_original(connection, bulletin)):
+        raise GeocatError(
+            f"{source.name}: looks like a corrected copy of source {original[0]} ({original[1]}), "
+            f"so nothing was imported; use --replace {original[0]}, or --as-new to keep both"
+        )
+    fresh = (ids["event_id"] == 0).to_numpy()
+    ids.loc[fresh, :] = np.tile(_new_ids(connection, "event_id_seq", int(fresh.sum()))[:, None], 2)
+    source_id = _insert_source(connection, bulletin, replace)
+    _copy(connection, bulletin, source_id, ids)
+    _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
+    derive(connection, ids["event_id"].to_numpy())
+    _refresh_statistics(connection, len(bulletin), "event")
+    kept = int((~fresh).sum())
+    gaps = count_gaps(connection, source_id)
+    return Imported(source, source_id, len(bulletin), gaps=gaps, kept=kept, dropped=removed - kept)
+
+
+def _insert_source(connection: Connection, bulletin: Bulletin, own_id: int | None) -> int:
+    (source,) = bulletin.sources
     row = insert(tables.source).values(
         name=source.name,
         format=source.format,
@@ -43,15 +77,9 @@ def load(connection: Connection, bulletin: Bulletin) -> Imported:
         events=len(bulletin),
         rejected=len(source.rejects),
         imported_by=current_user(),
+        **({} if own_id is None else {"id": own_id}),
     )
-    source_id = connection.execute(row.returning(tables.source.c.id)).scalar_one()
-    event_ids = _new_ids(connection, "event_id_seq", len(bulletin))
-    _copy(connection, bulletin, source_id, event_ids)
-    _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
-    events = "ARRAY(SELECT DISTINCT event_id FROM geocat.origin WHERE source = :id ORDER BY 1)"
-    connection.execute(text(f"SELECT geocat.derive({events})"), {"id": source_id})
-    _refresh_statistics(connection, len(bulletin), "event")
-    return Imported(source, source_id, len(bulletin), gaps=count_gaps(connection, source_id))
+    return connection.execute(row.returning(tables.source.c.id)).scalar_one()
 
 
 def current_user() -> str:
@@ -72,9 +100,7 @@ def _new_ids(connection: Connection, sequence: str, count: int) -> NDArray[np.in
     return np.arange(last - count + 1, last + 1)
 
 
-def _copy(
-    connection: Connection, bulletin: Bulletin, source: int, event_ids: NDArray[np.int64]
-) -> None:
+def _copy(connection: Connection, bulletin: Bulletin, source: int, ids: pd.DataFrame) -> None:
     origins, magnitudes = bulletin.origins, bulletin.magnitudes
     origin_ids = _new_ids(connection, "origin_id_seq", len(origins))
     event = origins["event"].to_numpy()
@@ -86,8 +112,7 @@ def _copy(
             **origins.drop(columns="event"),
             **about_event.take(event),
             "id": origin_ids,
-            "event_id": event_ids[event],
-            "report_id": event_ids[event],
+            **ids.take(event),
             "source": np.full(len(origins), source),
         },
     )

@@ -48,10 +48,14 @@ Ids = NDArray[np.int64]
 EVERY_EVENT = "SELECT event_id FROM geocat.event"
 
 
-def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
+def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
     """Ids as one parameter; psycopg would adapt a list one Python object at a time."""
     text = ",".join(map(str, np.asarray(ids).tolist()))
-    return any_(cast(literal(f"{{{text}}}", Text), ARRAY(BigInteger)))
+    return cast(literal(f"{{{text}}}", Text), ARRAY(BigInteger))
+
+
+def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
+    return any_(id_array(ids))
 
 
 def derived_under(connection: Connection, rules: RuleSet, wanted: str = EVERY_EVENT) -> FromClause:
@@ -131,3 +135,8 @@ def count_gaps(connection: Connection, source: int | None = None) -> Gaps:
     if source is not None:
         query = query.where(origin.c.source == source)
     return Gaps.counted(connection.execute(query))
+
+
+def derive(connection: Connection, ids: Ids) -> None:
+    """Derive these events' preferred origin, region and M again."""
+    connection.execute(select(func.geocat.derive(id_array(np.unique(ids)))))

@@ -60,7 +60,9 @@ def assemble(grid: Grid, options: ReadOptions) -> Bulletin:
         _extras(grid, kept, guarded),
         [grid.source],
     )
-    return _without_bad_rows(bulletin, grid)
+    grid.source.rejects = grid.rejects()
+    grid.source.rejects_start = "\n".join(filter(None, [grid.source.preamble, grid.source.header]))
+    return bulletin.without_rejected(grid.faults)
 
 
 def _meanings(grid: Grid, options: ReadOptions) -> list[Meaning]:
@@ -104,13 +106,3 @@ def _extras(grid: Grid, columns: Sequence[int], guarded: bool) -> pd.DataFrame:
         if grid.title(column) == grid.headings[column] or cells.notna().any():
             extras[free_name(grid.title(column), [*RESERVED, *extras])] = cells
     return pd.DataFrame(extras, index=pd.RangeIndex(len(grid)))
-
-
-def _without_bad_rows(bulletin: Bulletin, grid: Grid) -> Bulletin:
-    grid.source.rejects = grid.rejects()
-    good = np.ones(len(grid), bool)
-    good[list(grid.faults)] = False
-    if len(grid) and not good.any():
-        examples = "\n".join(map(str, grid.source.rejects[:5]))
-        raise GeocatError(f"{grid.source.name}: no row could be read, of {len(grid)}:\n{examples}")
-    return bulletin.keep(good)

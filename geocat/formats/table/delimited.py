@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from geocat.formats.limits import MOST_COLUMNS
 from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, Header, find_header, no_header
 from geocat.model.bulletin import Source
@@ -18,11 +19,12 @@ from geocat.model.bulletin import Source
 SEPARATORS = {",": "CSV", ";": "CSV", "\t": "TSV", "|": "text table", "~": "CSV", ":": "CSV"}
 SPACES = " "
 _MOST_LINES_IN_A_CELL = 100
+_SEARCHED_LENGTH = 300_000
 _Record = tuple[int, int, list[str] | None]  # first line, line after the last, cells
 
 
 def read_grid(text: str, source: Source, named: Mapping[str, str]) -> Grid:
-    head = text.split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
+    head = text[:_SEARCHED_LENGTH].split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
     tried = {separator: list(_records(head, separator)) for separator in (*SEPARATORS, SPACES)}
     rows = {
         separator: [[cell.strip() for cell in cells or []] for _, _, cells in records]
@@ -113,7 +115,7 @@ def _widened(header: Header, rows: pa.ListArray) -> Header:
     if [heading.upper() for heading in group] != ["AUTHOR", "TYPE", "MAG"]:
         return header
     widest = pc.max(pc.list_value_length(rows)).as_py() or 0
-    more = max(0, widest - len(header.headings)) // 3
+    more = max(0, min(widest, MOST_COLUMNS) - len(header.headings)) // 3
     return replace(header, headings=header.headings + group * more, required=len(header.headings))
 
 

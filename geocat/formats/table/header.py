@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from geocat.errors import GeocatError, listed
+from geocat.formats.limits import MOST_COLUMNS
 from geocat.formats.table.headings import IGNORED, MAGNITUDE, OTHER, meaning_of
 from geocat.formats.table.meanings import understand
 from geocat.model.encoding import LOST
@@ -41,7 +42,7 @@ def find_header(rows: Sequence[Row], named: Mapping[str, str]) -> Header | None:
             if best:
                 break
             continue
-        if sum(map(bool, row)) < 2:
+        if sum(map(bool, row)) < 2 or len(row) > MOST_COLUMNS:
             continue
         candidates = [(_uncommented(row), position + 1)]
         below = rows[position + 1] if position + 1 < len(rows) else []
@@ -64,6 +65,8 @@ def no_header(name: str, rows: Sequence[Row]) -> NotACatalogue:
     if not above:
         return NotACatalogue(f"{name}: has no header; {advice}")
     line, row = max(above, key=lambda numbered: sum(map(bool, numbered[1])))
+    if len(row) > MOST_COLUMNS:
+        return NotACatalogue(f"{name}, line {line}: more than {MOST_COLUMNS} columns")
     if sum(LOST in cell or "???" in cell for cell in row) > len(row) / 3:
         return NotACatalogue(
             f"{name}, line {line}: the header is unreadable, because its letters were lost "

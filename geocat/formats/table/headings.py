@@ -48,7 +48,7 @@ _WORDS = {
     "hour": "hour, hours, hr, hh, ho, час, часы, ч, чч",
     "minute": "minute, minutes, min, mn, mi, минута, минуты, мин",
     "second": "second, seconds, sec, ss, se, секунда, секунды, сек",
-    "time_precision": "time_precision, time_preci",
+    "time_precision": "time_precision",
     "latitude": "latitude, lat, широта, шир, φ, fi, phi, evla, ф",
     "longitude": "longitude, lon, long, lng, долгота, долг, λ, lambda, evlo, л",
     "depth_km": "depth, fdepth, focal depth, dep, evdp, глубина, глубина очага, "

@@ -14,12 +14,18 @@ from geocat.formats.table.headings import (
     Meaning,
     meaning_of,
 )
-from geocat.model.columns import DERIVED
+from geocat.model.columns import DERIVED, INPUT_COLUMNS, full_name
 from geocat.model.lettering import skeleton
-from geocat.model.scales import MOMENT
+from geocat.model.scales import MOMENT, PUBLISHED
 
 MOMENT_EXPONENT = "moment_exponent"
 _REPEATABLE = (OTHER, IGNORED, MAGNITUDE, MAGNITUDE_TYPE, MAGNITUDE_AGENCY, SIGMA, "type")
+_INPUT_MEANINGS = (
+    Meaning(MAGNITUDE, PUBLISHED),
+    Meaning(MAGNITUDE_TYPE),
+    Meaning(SIGMA),
+    Meaning(MAGNITUDE_AGENCY),
+)
 _ERROR_OF = {
     MAGNITUDE: SIGMA,
     "depth_km": "depth_error_km",
@@ -50,15 +56,19 @@ def is_geocat_table(headings: Sequence[str]) -> bool:
 
 
 def understand(headings: Sequence[str], named: Mapping[str, str]) -> list[Meaning]:
-    meanings = [meaning_of(heading) for heading in headings]
+    own_names = full_name if is_geocat_table(headings) else str
+    meanings = [meaning_of(own_names(heading)) for heading in headings]
     _apply_context(meanings, [skeleton(heading) for heading in headings])
     if is_geocat_table(headings):
+        derived = {*DERIVED, *(["event_id"] if "source_id" in headings else [])}
         for position, heading in enumerate(headings):
-            if (
-                heading in DERIVED
-                or heading in ("fid", "geometry")
-                or (heading == "event_id" and "source_id" in headings)
-            ):
+            # Where a format has room for one magnitude, geocat puts M there and its input after.
+            is_m = INPUT_COLUMNS[0] in headings and meanings[position].role.startswith(MAGNITUDE)
+            if heading in INPUT_COLUMNS:
+                meanings[position] = _INPUT_MEANINGS[INPUT_COLUMNS.index(heading)]
+            elif heading == "ContributorID":
+                meanings[position] = Meaning("source_id", preference=-1)
+            elif heading in derived or is_m or heading in ("EventID", "Catalog", "Contributor"):
                 meanings[position] = Meaning(IGNORED)
     for position, meaning in named_positions(headings, named).items():
         meanings[position] = meaning

@@ -3,7 +3,10 @@
 import csv
 import datetime as dt
 import io
+import re
+import zipfile
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,27 +14,51 @@ import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from geocat.errors import GeocatError
+from geocat.formats.limits import MOST_CELLS_IN_A_SHEET
 from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, find_header, no_header
 from geocat.model.bulletin import Source
 
 Rows = list[list[str]]
+_FILLED_CELL = re.compile(rb'c [^<>]*?\br="([A-Z]{1,9})(\d{1,12})"[^<>]*(?<!/)>')
 
 
 def sheets(data: bytes, name: str) -> Iterator[tuple[str, Rows]]:
     """Each sheet's name and its cells as text."""
     try:
+        _check_extent(data, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         contents = {
             title: book.get_sheet_by_name(title).to_python(skip_empty_area=False)
             for title in book.sheet_names
         }
-    except (KeyboardInterrupt, SystemExit):
+    except (KeyboardInterrupt, SystemExit, GeocatError):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
         raise GeocatError(f"{name}: the workbook is damaged or locked: {error}") from error
     for title, rows in contents.items():
         yield title, [[cell_text(cell) for cell in row] for row in rows]
+
+
+def _check_extent(data: bytes, name: str) -> None:
+    """A sheet is read as a full rectangle, so one far-off cell could take all memory."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in (one for one in archive.namelist() if one.startswith("xl/worksheets/")):
+            width = height = 0
+            for letters, row in _FILLED_CELL.findall(archive.read(part)):
+                width, height = max(width, _column_number(letters)), max(height, int(row))
+            if width * height > MOST_CELLS_IN_A_SHEET:
+                raise GeocatError(
+                    f"{name}: a sheet spans {height} rows and {width} columns, "
+                    f"which is over {MOST_CELLS_IN_A_SHEET} cells"
+                )
+
+
+@cache
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def cell_text(cell: Any) -> str:

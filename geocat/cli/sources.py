@@ -1,0 +1,32 @@
+"""`geocat sources`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from geocat.cli.console import print_table, tell
+from geocat.cli.options import DbOption, FormatOption, add_commands, group, open_catalog
+from geocat.errors import counted
+
+app = group("The files that were imported.\n\nExample: geocat sources list")
+
+
+def list_(format: FormatOption = None, db: DbOption = None) -> None:
+    """List the imports.
+
+    Example: geocat sources list
+    """
+    with open_catalog(db) as catalog:
+        print_table(catalog.sources(), format)
+
+
+def remove(id: Annotated[int, Argument(help="From `sources list`.")], db: DbOption = None) -> None:
+    """Undo an import.
+
+    Example: geocat sources remove 2
+    """
+    with open_catalog(db) as catalog:
+        tell(f"removed source {id}, with {counted(catalog.remove_source(id), 'event')}")
+
+
+add_commands(app, list_, remove)

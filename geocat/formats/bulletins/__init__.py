@@ -1,0 +1,1 @@
+"""Formats that group several origins and magnitudes into events. Phases are skipped."""

@@ -1,0 +1,81 @@
+"""The Global CMT project's NDK: five lines to an event."""
+
+import math
+import re
+from functools import partial
+
+from geocat.formats.bulletins.collector import BadField, Collector, Event, blocks, number
+from geocat.model.scales import DYNE_CM_PER_NEWTON_METRE, MOMENT
+
+NAME = "NDK"
+_FIRST_LINE = re.compile(r".{4} (\d{4})/(\d\d)/(\d\d) (\d\d):(\d\d):(\d\d\.\d)")
+_CENTROID = {
+    "shift_s": slice(9, 18),
+    "time_error_s": slice(18, 22),
+    "latitude": slice(22, 29),
+    "latitude_error_deg": slice(29, 34),
+    "longitude": slice(34, 42),
+    "longitude_error_deg": slice(42, 47),
+    "depth_km": slice(47, 53),
+    "depth_error_km": slice(53, 58),
+}
+
+
+def detect(text: str) -> bool:
+    return bool(re.search(r"(?m)^.{4} \d{4}/\d\d/\d\d .*\n.*\nCENTROID:", text[:5000]))
+
+
+def read(text: str, collector: Collector) -> None:
+    lines = text.split("\n")
+    # Either mark finds an event, so one with a damaged line is reported and not passed over.
+    starts = {n for n, line in enumerate(lines) if _FIRST_LINE.match(line)}
+    starts |= {
+        n - 2
+        for n, line in enumerate(lines)
+        if line.startswith("CENTROID:") and n >= 2 and not starts & {n - 1, n - 3, n - 4}
+    }
+    for first, block in blocks(lines, sorted(starts)):
+        with collector.event(first, partial("\n".join, block)) as event:
+            _read_event(event, [line for line in block if line.strip()])
+
+
+def _read_event(event: Event, block: list[str]) -> None:
+    first = event.line
+    found = _FIRST_LINE.match(block[0]) if block else None
+    if not found:
+        raise BadField(first, "time", "not a date and time")
+    if len(block) != 5 or not block[2].startswith("CENTROID:") or len(block[4]) < 57:
+        raise BadField(first, "", "not the five whole lines of an NDK event")
+    hypocentre, names, centroid, tensor, axes = block
+    clock = tuple(map(float, found.groups()))
+    event.fields.update(source_id=names[:16].strip(), name=hypocentre[56:].strip())
+
+    catalogue = hypocentre[:4].strip()
+    event.add_origin(
+        first,
+        clock,
+        latitude=number(hypocentre[26:33], first, "latitude"),
+        longitude=number(hypocentre[33:41], first, "longitude"),
+        depth_km=number(hypocentre[41:47], first, "depth_km"),
+        agency="NEIC" if catalogue.startswith("PDE") else catalogue,
+        source_row=hypocentre.rstrip(),
+    )
+    for scale, field in (("mb", hypocentre[47:51]), ("MS", hypocentre[51:55])):
+        event.add_magnitude(first, 0, scale, number(field, first, scale) or math.nan)  # 0.0 is none
+
+    event.preferred = event.add_origin(
+        first + 2,
+        clock,
+        **{name: number(centroid[span], first + 2, name) for name, span in _CENTROID.items()},
+        depth_fixed=centroid[59:63].strip() in ("FIX", "BDY"),
+        agency="GCMT",
+        source_row="\n".join(block[2:]),
+    )
+    dyne_cm = number(axes[48:56], first + 4, "moment") * 10 ** number(
+        tensor[:2], first + 3, "exponent"
+    )
+    if not dyne_cm > 0:
+        raise BadField(first + 4, "moment", "the scalar moment must be above 0")
+    event.add_magnitude(first + 4, 1, MOMENT, float(f"{dyne_cm / DYNE_CM_PER_NEWTON_METRE:.6g}"))
+    # The file has no Mw; this is how the Global CMT project gets the one that it publishes.
+    event.add_magnitude(first + 4, 1, "Mwc", round(2 / 3 * (math.log10(dyne_cm) - 16.1), 2))

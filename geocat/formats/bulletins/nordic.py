@@ -1,0 +1,163 @@
+"""SEISAN's Nordic format. Its old and new versions differ only in the phase lines."""
+
+import math
+import re
+from functools import partial
+
+from geocat.formats.bulletins.collector import (
+    KM_PER_DEGREE,
+    BadField,
+    Collector,
+    Event,
+    Record,
+    number,
+)
+
+NAME = "Nordic"
+_HEADER = re.compile(r" [ \d]{3}\d [ \d]{4}[ F][ \d]{4}[ \d][ \d.]{4}.[LRD ]")
+_SCALES = {
+    **{"L": "ML", "l": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "w": "Mw"},
+    **{"C": "Mc", "G": "MbLg", "N": "MN", "n": "MN", " ": ""},
+}
+_EVENT_TYPES = {
+    **dict.fromkeys(" *Q", "earthquake"),
+    **dict.fromkeys("EP", "explosion"),
+    **dict.fromkeys("LX", "landslide"),
+    **{"I": "induced or triggered event", "V": "volcanic eruption", "G": "ice quake"},
+    **{"O": "other event", "C": "ice quake", "S": "acoustic noise"},
+}
+_CLOCK = (slice(1, 5), slice(6, 8), slice(8, 10), slice(11, 13), slice(13, 15), slice(16, 20))
+
+
+def detect(text: str) -> bool:
+    lines = [line for line in text[:5000].split("\n") if line.strip()]
+    return any(
+        _HEADER.match(line)
+        and (line[79:].rstrip() == "1" or (n == 0 and line[21] != " " and len(line) <= 80))
+        for n, line in enumerate(lines[:20])
+    )
+
+
+def read(text: str, collector: Collector) -> None:
+    found = list(re.finditer(r"(?m)(?:^(?=.*\S).*\n?)+", text))
+    # A compact file has a line for each event, and no blank lines between them.
+    if len(found) == 1 and _is_compact(found[0][0].splitlines()):
+        found = list(re.finditer(r"(?m)^(?=.*\S).*", text))
+    line, position = 1, 0
+    for block in found:
+        line += text.count("\n", position, block.start())
+        position = block.start()
+        with collector.event(line, partial("{}\n".format, block[0].rstrip("\n"))) as event:
+            _read_event(event, block[0].rstrip("\n").split("\n"))
+
+
+def _is_compact(lines: list[str]) -> bool:
+    kinds = [line[79:80].strip() for line in lines]
+    return (
+        set(kinds) <= {"1", ""}
+        and sum(bool(_HEADER.match(line)) for line in lines) > len(lines) / 2
+    )
+
+
+def _fortran(field: str, decimals: int, line: int, name: str) -> float:
+    """A number with no point has its last digits as decimals."""
+    value = number(field, line, name)
+    return value if "." in field else value / 10**decimals
+
+
+def _read_event(event: Event, lines: list[str]) -> None:
+    in_phases = False
+    while len(lines) > 1 and lines[0].lstrip().startswith("#"):
+        lines, event.line = lines[1:], event.line + 1
+    for line_number, line in enumerate(lines, event.line):
+        kind = line[79:80].strip()
+        if line_number == event.line or (kind == "1" and _HEADER.match(line)):
+            if in_phases:
+                raise BadField(line_number, "", "a new event with no blank line before it")
+            _read_header(event, line, line_number)
+        elif kind == "1":
+            raise BadField(line_number, "time", f"{line[:22]!r}: not a date and time")
+        elif kind == "7":
+            in_phases = True
+        elif kind == "E":
+            _read_errors(_origin_of(event, line[11:14]), line, line_number)
+        elif kind == "H":
+            _read_precise(_origin_of(event, line[60:63]), line, line_number)
+        elif kind == "I" and line[57:60] == "ID:":
+            event.fields["source_id"] = line[60:74].strip()
+        elif kind == "3" and line.startswith(" LOCALITY:"):
+            event.fields["name"] = line[10:79].strip()
+    code = lines[0].ljust(80)[22]
+    event.fields["event_type"] = _EVENT_TYPES.get(code, f"Nordic {code}")
+
+
+def _read_header(event: Event, line: str, line_number: int) -> None:
+    if not _HEADER.match(line):
+        raise BadField(line_number, "time", f"{line[:22]!r}: not a date and time")
+    if len(line) in range(24, 79) and len(line.rstrip()) not in (22, 23, 48, 51, 55, 63, 71):
+        raise BadField(line_number, "", "the line is cut short")
+    line = line.ljust(80)
+    # A line that repeats an origin's time and agency only adds magnitudes to it.
+    same = (
+        position
+        for position, origin in enumerate(event.origins)
+        if (origin["source_row"][:21], origin["agency"]) == (line[:21], line[45:48])
+        and line[23:43] in (origin["source_row"][23:43], " " * 20)
+    )
+    position = next(same, None)
+    if position is None:
+        *whole, seconds = _CLOCK
+        clock = [number(line[span], line_number, "time") for span in whole]
+        if clock[0] < 100 and not line[1:3].strip():
+            clock[0] += 1900  # SEISAN wrote two digits until 2000
+        position = event.add_origin(
+            line_number,
+            (*clock, _fortran(line[seconds], 1, line_number, "time")),
+            latitude=_fortran(line[23:30], 3, line_number, "latitude"),
+            longitude=_fortran(line[30:38], 3, line_number, "longitude"),
+            depth_km=_fortran(line[38:43], 1, line_number, "depth_km"),
+            depth_fixed=line[43] == "F",
+            agency=line[45:48],
+            source_row=line,
+        )
+    for start in (55, 63, 71):
+        letter = line[start + 4]
+        value = _fortran(line[start : start + 4], 1, line_number, "magnitude")
+        scale = _SCALES.get(letter, f"Nordic {letter}")
+        event.add_magnitude(line_number, position, scale, value, agency=line[start + 5 : start + 8])
+
+
+def _origin_of(event: Event, agency: str) -> Record:
+    """The origin of this agency; a line that names none is about the main one."""
+    named = (origin for origin in event.origins if agency.strip() and origin["agency"] == agency)
+    return next(named, event.origins[0])
+
+
+def _read_errors(origin: Record, line: str, line_number: int) -> None:
+    def error(field: str) -> float:
+        return (
+            math.nan if "*" in field else number(field, line_number, "error")
+        )  # Fortran's overflow
+
+    squeeze = max(math.cos(math.radians(origin["latitude"])), 1e-6)
+    origin.update(
+        time_error_s=error(line[14:20]),
+        latitude_error_deg=round(error(line[23:30]) / KM_PER_DEGREE, 5),
+        longitude_error_deg=round(error(line[32:38]) / KM_PER_DEGREE / squeeze, 5),
+        depth_error_km=error(line[38:43]),
+    )
+
+
+def _read_precise(origin: Record, line: str, line_number: int) -> None:
+    spans = {"latitude": slice(23, 32), "longitude": slice(33, 43), "depth_km": slice(44, 52)}
+    for name, span in spans.items():
+        if line[span].strip():
+            origin[name] = number(line[span], line_number, name)
+    if line[16:22].strip():
+        # Rounding may have carried the main line into the next minute, so take the whole time.
+        clock = (*_CLOCK[:-1], slice(16, 22))
+        precise = tuple(number(line[span], line_number, "time") for span in clock)
+        if precise[:5] != origin["clock"][:5] and origin["clock"][5] % 60:
+            raise BadField(origin["line"], "time", f"differs from the time on line {line_number}")
+        origin["clock"] = precise
+    origin["source_row"] += f"\n{line}"

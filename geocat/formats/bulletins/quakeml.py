@@ -1,0 +1,208 @@
+"""QuakeML 1.2, and the earlier versions that differ from it in their namespace."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from functools import cache, partial
+
+from lxml import etree
+from lxml.etree import _Element
+
+from geocat.errors import GeocatError
+from geocat.formats.bulletins.collector import BadField, Collector, Event, number
+from geocat.formats.table.dates import parse_date
+from geocat.model.scales import MOMENT, plausible_range
+
+NAME = "QuakeML"
+OWN_NAMESPACE = "urn:geocat:quakeml:1"  # for what QuakeML has no element for
+DERIVED_METHOD = "smi:geocat/rules/"
+REJECTS_START = '<quakeml xmlns="http://quakeml.org/xmlns/quakeml/1.2"><eventParameters>'
+REJECTS_END = "</eventParameters></quakeml>"
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d(?:\.\d+)?)Z?")
+_NOTHING: dict[str, _Element] = {}
+
+
+def detect(text: str) -> bool:
+    return text.lstrip().startswith("<") and bool(
+        re.search(r"<([\w.-]+:)?quakeml[\s>]", text[:20_000])
+    )
+
+
+def read(text: str, collector: Collector) -> None:
+    source = collector.source
+    source.rejects_start, source.rejects_end = REJECTS_START, REJECTS_END
+    if "<!DOCTYPE" in text and "<!ENTITY" in text:
+        raise GeocatError(f"{source.name}: declares XML entities, which geocat does not expand")
+    per_km = 1 if collector.options.depth_unit == "km" else 1000
+    # The text is decoded already, so its declaration of an encoding no longer holds.
+    data = re.sub(
+        r"^\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text, count=1
+    ).encode()
+
+    @cache
+    def event_texts() -> list[str]:  # parsed again only if some event is bad
+        return [etree.tostring(one, encoding="unicode") for one in _events(data)]
+
+    def event_text(position: int) -> str:
+        return event_texts()[position]
+
+    try:
+        for position, element in enumerate(_events(data)):
+            with collector.event(element.sourceline, partial(event_text, position)) as event:
+                _read_event(event, element, per_km, collector)
+    except etree.XMLSyntaxError as error:
+        raise GeocatError(
+            f"{source.name}, line {error.lineno}: the XML is damaged: {error.msg}"
+        ) from error
+    depths = [origin["depth_km"] for origin in collector.origins if origin["depth_km"] > 0]
+    if (
+        per_km == 1000
+        and depths
+        and max(depths) < 0.7
+        and any(m["value"] >= 5 for m in collector.magnitudes)
+    ):
+        source.notes.append(
+            "QuakeML has depths in metres, and these are all under 700; "
+            "if they are km, say --depth-unit km"
+        )
+
+
+def _events(data: bytes) -> Iterator[_Element]:
+    """Each event, emptied after use. No entity is expanded and nothing is fetched."""
+    safe = {"resolve_entities": False, "no_network": True, "load_dtd": False}
+    for _, element in etree.iterparse(
+        io.BytesIO(data), tag="{*}event", remove_comments=True, remove_pis=True, **safe
+    ):
+        yield element
+        element.clear()
+
+
+def _children(element: _Element | None) -> dict[str, _Element]:
+    """By name without namespace. Several times quicker than `find`."""
+    if element is None:
+        return _NOTHING
+    return {str(child.tag).rpartition("}")[2]: child for child in element}
+
+
+def _text(children: dict[str, _Element], name: str) -> str:
+    return (children[name].text or "").strip() if name in children else ""
+
+
+def _number(children: dict[str, _Element], name: str) -> float:
+    if name not in children:
+        return math.nan
+    element = children[name]
+    return number(element.text, element.sourceline, name)
+
+
+def _quantity(children: dict[str, _Element], name: str) -> tuple[float, float]:
+    parts = _children(children.get(name))
+    try:
+        return _number(parts, "value"), _number(parts, "uncertainty")
+    except BadField as bad:
+        raise BadField(bad.line, name, bad.cause) from None
+
+
+def _agency(children: dict[str, _Element]) -> str:
+    info = _children(children.get("creationInfo"))
+    named = _text(info, "agencyID") or _text(info, "author")
+    return named or (_text(info, "authorURI") or _text(info, "agencyURI")).rpartition("/")[2]
+
+
+def _own(element: _Element, name: str) -> str | None:
+    return element.get(f"{{{OWN_NAMESPACE}}}{name}")
+
+
+def _read_event(event: Event, element: _Element, per_km: int, collector: Collector) -> None:
+    children = _children(element)
+    ids = {
+        origin.get("publicID"): _read_origin(event, origin, per_km)
+        for origin in element.iterchildren("{*}origin")
+    }
+    event.preferred = ids.get(_text(children, "preferredOriginID"), 0)
+    for magnitude in element.iterchildren("{*}magnitude"):
+        parts = _children(magnitude)
+        if _text(parts, "methodID").startswith(DERIVED_METHOD):
+            continue
+        value, sigma = _quantity(parts, "mag")
+        # A magnitude that its own author rejected is kept, under a name that feeds no rule.
+        rejected = " (rejected)" * (_text(parts, "evaluationStatus") == "rejected")
+        event.add_magnitude(
+            magnitude.sourceline,
+            ids.get(_text(parts, "originID")),
+            _text(parts, "type") + rejected,
+            value,
+            sigma=sigma,
+            agency=_agency(parts),
+            macroseismic=_own(magnitude, "macroseismic") == "true",
+        )
+    for mechanism in element.iterchildren("{*}focalMechanism"):
+        _read_moment(event, _children(mechanism), ids, collector)
+    descriptions = [_children(one) for one in element.iterchildren("{*}description")]
+    descriptions.sort(key=lambda parts: _text(parts, "type") != "earthquake name")
+    kind, own_id = _text(children, "type"), _own(element, "sourceID")
+    event.fields.update(
+        source_id=element.get("publicID") if own_id is None else own_id,
+        event_type=None if kind in ("", "null") else kind,
+        name=_text(descriptions[0], "text") if descriptions else None,
+        intensity=_own(element, "intensity"),
+    )
+
+
+def _read_origin(event: Event, element: _Element, per_km: int) -> int:
+    children = _children(element)
+    time = _children(children.get("time"))
+    text, shift = _text(time, "value"), 0.0
+    if found := _ISO.fullmatch(text):
+        clock = tuple(map(float, found.groups()))
+    elif (written := parse_date(text)) and not written.order:
+        clock, shift = written[:6], -written.offset
+    else:
+        raise BadField(element.sourceline, "time", f"{text[:60]!r}: not a date and time")
+    (latitude, north), (longitude, east) = (
+        _quantity(children, n) for n in ("latitude", "longitude")
+    )
+    depth, depth_error = _quantity(children, "depth")
+    ellipse = _children(children.get("originUncertainty"))
+    major = (
+        "maxHorizontalUncertainty"
+        if "maxHorizontalUncertainty" in ellipse
+        else "horizontalUncertainty"
+    )
+    return event.add_origin(
+        element.sourceline,
+        clock,
+        shift_s=shift,
+        time_precision=_own(element, "timePrecision"),
+        time_error_s=_number(time, "uncertainty"),
+        latitude=latitude,
+        longitude=longitude,
+        latitude_error_deg=north,
+        longitude_error_deg=east,
+        depth_km=round(depth / per_km, 9),
+        depth_error_km=round(depth_error / per_km, 9),
+        depth_fixed=_text(children, "depthType") == "operator assigned",
+        horizontal_error_km=round(_number(ellipse, major) / 1000, 9),
+        minor_error_km=round(_number(ellipse, "minHorizontalUncertainty") / 1000, 9),
+        error_azimuth_deg=_number(ellipse, "azimuthMaxHorizontalUncertainty"),
+        agency=_agency(children),
+    )
+
+
+def _read_moment(
+    event: Event, mechanism: dict[str, _Element], ids: dict[str, int], collector: Collector
+) -> None:
+    tensor = _children(mechanism.get("momentTensor"))
+    moment, sigma = _quantity(tensor, "scalarMoment")
+    if math.isnan(moment):
+        return
+    line, (low, high) = tensor["scalarMoment"].sourceline, plausible_range(MOMENT)
+    # Some writers put dyn·cm here, which makes the moment 4.7 magnitudes too large.
+    largest = max((one["value"] for one in event.magnitudes if one["value"] <= 10), default=10)
+    if not low <= moment <= min(high, 10 ** (1.5 * (largest + 3.5) + 9.1)):
+        collector.source.notes.append(f"line {line}: skipped a scalar moment that cannot be in N·m")
+        return
+    origin = ids.get(_text(tensor, "derivedOriginID"))
+    agency = _agency(tensor) or _agency(mechanism)
+    event.add_magnitude(line, origin, MOMENT, moment, sigma=sigma, agency=agency)

@@ -1,0 +1,167 @@
+"""GIS files: GeoJSON, GeoPackage, Shapefile and GeoParquet."""
+
+import io
+import json
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+import pyogrio
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from geocat.errors import GeocatError
+from geocat.formats.inputs import SHAPEFILE_PARTS, Input
+from geocat.model.encoding import decode
+
+_STARTS = {b"SQLite format 3\0": "GeoPackage", b"\0\0\x27\x0a": "Shapefile", b"PAR1": "GeoParquet"}
+_JSON_START = ("{", "[{", "[\n", "[ ", "[]")
+
+
+@dataclass
+class Features:
+    """One layer, with its shapes in longitude and latitude on WGS 84."""
+
+    name: str
+    format: str
+    attributes: pd.DataFrame
+    shapes: NDArray[np.object_] | None
+    notes: list[str] = field(default_factory=list)
+    title: str = ""  # the layer's own name
+
+
+def binary_format(data: bytes) -> str | None:
+    return next((name for start, name in _STARTS.items() if data.startswith(start)), None)
+
+
+def is_json(text: str) -> bool:
+    return text[:1000].lstrip().startswith(_JSON_START)
+
+
+@contextmanager
+def _refusing(name: str, format_name: str) -> Iterator[None]:
+    """These libraries raise all sorts of errors for a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except GeocatError:
+        raise
+    except Exception as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:300]
+        raise GeocatError(f"{name}: cannot be read as {format_name}: {cause}") from error
+
+
+def read_binary(file: Input, encoding: str | None = None, decimals: int = 9) -> list[Features]:
+    """Each layer. Reprojected degrees are rounded, so a point on a border comes back onto it."""
+    format_name = binary_format(file.data)
+    assert format_name
+    with _refusing(file.name, format_name):
+        if format_name == "GeoParquet":
+            return [_parquet(file, decimals)]
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "layer.gpkg" if format_name == "GeoPackage" else "layer.shp")
+            path.write_bytes(file.data)
+            encoding = (
+                _lay_out_shapefile(file, path, encoding) if format_name == "Shapefile" else None
+            )
+            layers = [name for name, kind in pyogrio.list_layers(path) if kind]
+            found = []
+            for layer in layers:
+                frame = pyogrio.read_dataframe(
+                    path, layer, encoding=encoding, datetime_as_string=True
+                )
+                name = f"{file.name}[{layer}]" if len(layers) > 1 else file.name
+                attributes = pd.DataFrame(frame.drop(columns="geometry"))
+                features = Features(name, format_name, attributes, frame.geometry.to_numpy())
+                features.title = layer if format_name == "GeoPackage" else ""
+                found.append(_in_degrees(features, frame.crs, decimals))
+            return found
+
+
+def _lay_out_shapefile(file: Input, path: Path, encoding: str | None) -> str | None:
+    """Copy the other parts beside `path`. Returns the encoding to ask GDAL for."""
+    parts = {extension: file.beside(extension) for extension in SHAPEFILE_PARTS}
+    for extension, data in parts.items():
+        if data is not None:
+            path.with_suffix(extension).write_bytes(data)
+        elif extension in (".shx", ".dbf"):
+            raise GeocatError(f"{file.name}: the Shapefile's {extension} file is missing")
+    if encoding or parts[".cpg"]:
+        return encoding
+    table = parts[".dbf"] or b""
+    return decode(table[int.from_bytes(table[8:10], "little") :], file.name).encoding
+
+
+def _parquet(file: Input, decimals: int) -> Features:
+    table = pyarrow.parquet.read_table(pa.BufferReader(file.data))
+    if b"geo" not in (table.schema.metadata or {}):
+        return Features(file.name, "Parquet", table.to_pandas(), None)
+    import geopandas as gpd
+
+    frame = gpd.read_parquet(io.BytesIO(file.data))
+    attributes = pd.DataFrame(frame.select_dtypes(exclude="geometry")).reset_index(drop=True)
+    features = Features(file.name, "GeoParquet", attributes, frame.geometry.to_numpy())
+    return _in_degrees(features, frame.crs, decimals)
+
+
+def read_json(text: str, name: str, decimals: int = 9) -> Features:
+    """Parsed here, since GDAL would rewrite dates and follow a link to a CRS."""
+    with _refusing(name, "GeoJSON"):
+        document: Any = json.loads(text)
+        if isinstance(document, list):
+            return Features(name, "JSON", pd.DataFrame(document, dtype=object), None)
+        if document.get("type") == "FeatureCollection":
+            members = document["features"]
+        elif document.get("type") == "Feature":
+            members = [document]
+        elif "coordinates" in document:
+            members = [{"geometry": document}]
+        else:
+            raise GeocatError(f"{name}: is JSON, but has no GeoJSON features")
+        rows = [
+            ({"id": one["id"]} if "id" in one else {}) | (one.get("properties") or {})
+            for one in members
+        ]
+        shapes = np.array([_shape(one.get("geometry")) for one in members], object)
+        attributes = pd.DataFrame(rows, index=range(len(rows)), dtype=object)
+        features = Features(
+            name, "GeoJSON", attributes, shapes, title=str(document.get("name", ""))
+        )
+        crs = document["crs"]["properties"]["name"] if document.get("crs") else "OGC:CRS84"
+        return _in_degrees(features, pyproj.CRS(crs), decimals)
+
+
+def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
+    if geometry and geometry["type"] == "Point":  # ComCat writes null for an unknown depth
+        place = [number for number in geometry["coordinates"][:3] if number is not None]
+        return shapely.Point(place) if len(place) > 1 else None
+    return shapely.geometry.shape(geometry) if geometry else None
+
+
+def _in_degrees(features: Features, crs: pyproj.CRS | None, decimals: int) -> Features:
+    shapes = features.shapes
+    if crs is None or crs.is_engineering or crs.name.startswith("Undefined"):
+        if (np.abs(shapely.get_coordinates(shapes)) > 360).any():
+            raise GeocatError(
+                f"{features.name}: has no CRS, and is not in degrees; set it in a GIS"
+            )
+        features.notes.append("has no CRS, so it was taken as WGS 84")
+    elif not crs.to_2d().equals("EPSG:4326", ignore_axis_order=True):
+        to_degrees = pyproj.Transformer.from_crs(crs.to_2d(), 4326, always_xy=True)
+
+        def unprojected(points: NDArray[np.float64]) -> NDArray[np.float64]:
+            points[:, :2] = np.column_stack(to_degrees.transform(*points[:, :2].T)).round(decimals)
+            return points
+
+        features.shapes = shapely.transform(shapes, unprojected, include_z=None)
+        features.notes.append(f"reprojected from {crs.name}")
+    return features

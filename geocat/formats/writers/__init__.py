@@ -1,0 +1,56 @@
+"""Writing events, or any table, in the formats that other tools read."""
+
+from collections.abc import Callable
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from geocat.errors import GeocatError, unknown
+from geocat.files import replacing
+from geocat.formats.writers.export import Export
+
+# Each format's module, and the extensions that mean it.
+FORMATS = {
+    "csv": ("text", ".csv"),
+    "json": ("text", ".json"),
+    "xlsx": ("xlsx", ".xlsx"),
+    "geojson": ("gis", ".geojson"),
+    "gpkg": ("gis", ".gpkg"),
+    "shp": ("gis", ".shp"),
+    "parquet": ("gis", ".parquet .geoparquet"),
+    "kml": ("kml", ".kml"),
+    "quakeml": ("quakeml", ".xml .qml .quakeml"),
+    "hmtk": ("one_magnitude", ".hmtk"),
+    "zmap": ("one_magnitude", ".zmap"),
+    "fdsn": ("one_magnitude", ".txt .fdsn"),
+}
+_ALSO = {"geopackage": "gpkg", "shapefile": "shp", "geoparquet": "parquet", "fdsntext": "fdsn"}
+
+
+def format_of(path: Path | None, to: str | None) -> str:
+    if to is not None:
+        name = "".join(filter(str.isalnum, to.lower()))
+        if _ALSO.get(name, name) not in FORMATS:
+            raise GeocatError(unknown("format", to, FORMATS))
+        return _ALSO.get(name, name)
+    for name, (_, extensions) in FORMATS.items():
+        if path is not None and path.suffix.lower() in extensions.split():
+            return name
+    raise GeocatError(f"{path}: the name does not show a format; use --to {'|'.join(FORMATS)}")
+
+
+def write(export: Export, path: str | PathLike[str], to: str | None = None) -> list[str]:
+    """Write the whole file or nothing. Returns what the format could not hold."""
+    path = Path(path)
+    name = format_of(path, to)
+    if name == "shp" and path.suffix != ".shp":
+        raise GeocatError(f"{path}: a Shapefile's name must end in .shp")
+    module = import_module(f"{__name__}.{FORMATS[name][0]}")
+    writer: Callable[[Export, Path], Any] = getattr(module, f"write_{name}")
+    with replacing(path) as draft:
+        writer(export, draft)
+    if name == "shp":
+        for index in (".qix", ".sbn", ".sbx"):  # a GIS's index of the old file would hide events
+            path.with_suffix(index).unlink(missing_ok=True)
+    return export.notes()

@@ -1,0 +1,105 @@
+"""GeoJSON, GeoPackage, Shapefile and GeoParquet."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from geocat.formats.plain_tables import cell_texts, records, with_text_times
+from geocat.formats.writers.export import Export, shapes_of, with_numbers, without_shapes
+from geocat.model.columns import CASE_PROOF, SHORT
+
+_LONGEST_NAME, _LONGEST_TEXT = 10, 254  # in a Shapefile, in bytes
+
+
+def write_geojson(export: Export, path: Path) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.write('{"type": "FeatureCollection", "features": [')
+        separator = "\n"
+        for table in export.tables():
+            shapes = shapely.to_geojson(shapely.orient_polygons(shapes_of(table)))
+            attributes = _renamed(without_shapes(table), CASE_PROOF, export)
+            rows = records(attributes) if len(attributes.columns) else [{}] * len(table)
+            for shape, row in zip(shapes, rows, strict=True):
+                properties = json.dumps(row, ensure_ascii=False)
+                file.write(f'{separator}{{"type": "Feature", "geometry": {shape or "null"}, ')
+                file.write(f'"properties": {properties}}}')
+                separator = ",\n"
+        file.write("\n]}\n")
+
+
+def write_parquet(export: Export, path: Path) -> None:
+    table = with_numbers(export.table())
+    if "geometry" in table or "latitude" in table:
+        table = gpd.GeoDataFrame(without_shapes(table), geometry=shapes_of(table), crs=4326)
+    table.to_parquet(path, index=False)
+
+
+def write_gpkg(export: Export, path: Path) -> None:
+    table = with_numbers(export.table())
+    attributes = _renamed(without_shapes(table), CASE_PROOF, export)
+    early = sum((times.dt.year < 1).sum() for _, times in table.select_dtypes("datetimetz").items())
+    if early:
+        export.lose("times written as text, as a GeoPackage cannot hold a BC date", len(table))
+        attributes = with_text_times(attributes)
+    # Version 1.2 opens without a warning in the GDAL of older QGIS releases.
+    through_gdal(attributes, shapes_of(table), path, "GPKG", layer="events", VERSION="1.2")
+
+
+def write_shp(export: Export, path: Path) -> None:
+    table = with_numbers(export.table())
+    attributes = with_text_times(without_shapes(table))
+    for name, values in attributes.items():
+        # A dBASE number has too few digits for a moment.
+        if pd.api.types.is_float_dtype(values) and (values.abs() >= 1e8).any():
+            attributes[name] = pd.Series(cell_texts(values), dtype="str").where(values.notna())
+        elif values.dtype == "str":
+            cut = values.dropna().map(lambda text: _first_bytes(text, _LONGEST_TEXT))
+            export.lose(
+                f"texts cut to a Shapefile's {_LONGEST_TEXT} bytes", (cut != values.dropna()).sum()
+            )
+            attributes[name] = cut.astype("str")
+    attributes = _renamed(attributes, SHORT, export, _LONGEST_NAME)
+    through_gdal(attributes, shapes_of(table), path, "ESRI Shapefile", encoding="utf-8")
+
+
+def through_gdal(
+    attributes: pd.DataFrame, shapes: Any, path: Path, driver: str, **options: str
+) -> None:
+    frame = gpd.GeoDataFrame(attributes, geometry=shapes, crs=4326)
+    kind = None if frame.geometry.notna().any() else "Point"
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*extension")  # the user chose the name
+            pyogrio.write_dataframe(frame, path, driver=driver, geometry_type=kind, **options)
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(str(error)) from error
+
+
+def _first_bytes(text: str, count: int) -> str:
+    return text.encode()[:count].decode(errors="ignore")
+
+
+def _renamed(
+    table: pd.DataFrame, usual: Mapping[str, str], export: Export, longest: int = 1000
+) -> pd.DataFrame:
+    """Names that differ in more than letter case, and fit."""
+    taken, names = {"fid", "geom"}, []
+    for name in table.columns:
+        wanted = usual.get(name, name)
+        fitting, number = _first_bytes(wanted, longest), 1
+        while fitting.casefold() in taken:
+            number += 1
+            fitting = f"{_first_bytes(wanted, longest - 1 - len(str(number)))}_{number}"
+        if fitting != wanted:
+            export.losses[f"column {name!r} renamed {fitting!r}"] = 1
+        taken.add(fitting.casefold())
+        names.append(fitting)
+    return table.set_axis(names, axis="columns")

@@ -1,0 +1,147 @@
+"""QuakeML 1.2, with every origin and magnitude, and M as the preferred magnitude."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from lxml import etree
+
+from geocat.formats.bulletins.quakeml import DERIVED_METHOD, OWN_NAMESPACE
+from geocat.formats.plain_tables import records
+from geocat.formats.writers.export import Export
+from geocat.formats.writers.markup import add, xml_text
+from geocat.model.classes import shown
+from geocat.model.scales import MOMENT
+
+if TYPE_CHECKING:
+    from geocat.unified import Unified
+
+Row = dict[str, Any]
+_START = (
+    '<?xml version="1.0" encoding="utf-8"?>\n'
+    '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" '
+    'xmlns="http://quakeml.org/xmlns/bed/1.2">\n<eventParameters publicID="smi:geocat/catalog">\n'
+)
+
+
+def write_quakeml(export: Export, path: Path) -> None:
+    with path.open("w", encoding="utf-8") as file:
+        file.write(_START)
+        for events in export.events("QuakeML"):
+            _write_part(events, export, file)
+        file.write("</eventParameters>\n</q:quakeml>\n")
+
+
+def _write_part(events: "Unified", export: Export, file: Any) -> None:
+    bulletin, kept = events.bulletin, export.leave_out(events, "QuakeML")
+    export.lose("values of the files' other columns left out", bulletin.extras.count().sum())
+    origins, magnitudes = defaultdict(list), defaultdict(list)
+    for number, origin in enumerate(records(bulletin.origins)):
+        origins[origin["event"]].append(origin | {"number": number})
+    for magnitude in records(bulletin.magnitudes):
+        magnitudes[magnitude["origin"]].append(magnitude)
+    rows = zip(records(bulletin.events), records(events.derived), strict=True)
+    for position, (event, derived) in enumerate(rows):
+        if kept[position]:
+            placed = [one for one in origins[position] if one["latitude"] is not None]
+            export.lose("origins with no location left out", len(origins[position]) - len(placed))
+            element = _event(event | derived, origins[position], magnitudes, events)
+            file.write(etree.tostring(element, encoding="unicode", pretty_print=True))
+
+
+def _event(
+    event: Row, origins: list[Row], magnitudes: dict[Any, list[Row]], events: "Unified"
+) -> etree._Element:
+    root = f"smi:geocat/event/{event['event_id']}"
+    element = etree.Element("event", publicID=root, nsmap={"geocat": OWN_NAMESPACE})
+    _set_own(element, sourceID=event["source_id"] or "", intensity=event["intensity"])
+    add(element, "type", event["event_type"])
+    if event["name"]:
+        description = add(element, "description")
+        add(description, "text", event["name"])
+        add(description, "type", "earthquake name")
+    preferred = f"{root}/origin/{[origin['preferred'] for origin in origins].index(True) + 1}"
+    add(element, "preferredOriginID", preferred)
+    for number, origin in enumerate(origins, 1):
+        own_id = f"{root}/origin/{number}"
+        if origin["latitude"] is not None:
+            _add_origin(element, origin, own_id)
+        for position, magnitude in enumerate(magnitudes[origin["number"]], 1):
+            origin_id = preferred if origin["latitude"] is None else own_id
+            _add_magnitude(element, magnitude, f"{own_id}/magnitude/{position}", origin_id)
+    if event["m_exact"] is not None:
+        add(element, "preferredMagnitudeID", f"{root}/M")
+        unified = add(element, "magnitude", publicID=f"{root}/M")
+        _add_quantity(unified, "mag", float(shown(event["m_exact"])), event["m_sigma"])
+        add(unified, "type", events.rules.scale[:32])
+        add(unified, "originID", preferred)
+        add(unified, "methodID", DERIVED_METHOD + re.sub(r"[^\w.-]", "_", events.rules.name))
+        working = f"{event['m_rule']}, from {event['m_scale']} {event['m_input']:g}"
+        add(unified, "comment/text", f"{working} ({event['m_basis']})")
+        add(unified, "creationInfo/author", "geocat")
+    return element
+
+
+def _set_own(element: etree._Element, **attributes: str | None) -> None:
+    for name, value in attributes.items():
+        if value is not None:
+            element.set(f"{{{OWN_NAMESPACE}}}{name}", xml_text(value))
+
+
+def _add_quantity(parent: etree._Element, name: str, value: Any, uncertainty: Any) -> None:
+    if value is not None:
+        quantity = add(parent, name)
+        add(quantity, "value", value)
+        if uncertainty is not None:
+            add(quantity, "uncertainty", uncertainty)
+
+
+def _add_agency(parent: etree._Element, row: Row) -> None:
+    if row["agency"]:
+        add(parent, "creationInfo/agencyID", row["agency"][:64])
+
+
+def _metres(km: float | None) -> float | None:
+    return None if km is None else float(np.round(km * 1000, 6))
+
+
+def _add_origin(event: etree._Element, origin: Row, own_id: str) -> None:
+    element = add(event, "origin", publicID=own_id)
+    if origin["time_precision"] != "second":
+        _set_own(element, timePrecision=origin["time_precision"])
+    _add_quantity(element, "time", origin["time"], origin["time_error_s"])
+    for axis in ("latitude", "longitude"):
+        _add_quantity(element, axis, origin[axis], origin[f"{axis}_error_deg"])
+    _add_quantity(element, "depth", _metres(origin["depth_km"]), _metres(origin["depth_error_km"]))
+    if origin["depth_fixed"]:
+        add(element, "depthType", "operator assigned")
+    is_ellipse = origin["minor_error_km"] is not None
+    errors = {
+        "maxHorizontalUncertainty" if is_ellipse else "horizontalUncertainty": _metres(
+            origin["horizontal_error_km"]
+        ),
+        "minHorizontalUncertainty": _metres(origin["minor_error_km"]),
+        "azimuthMaxHorizontalUncertainty": origin["error_azimuth_deg"],
+    }
+    if known := {name: value for name, value in errors.items() if value is not None}:
+        uncertainty = add(element, "originUncertainty")
+        for name, value in known.items():
+            add(uncertainty, name, value)
+    _add_agency(element, origin)
+
+
+def _add_magnitude(event: etree._Element, magnitude: Row, own_id: str, origin_id: str) -> None:
+    if magnitude["scale"] == MOMENT:
+        mechanism = add(event, "focalMechanism", publicID=own_id)
+        element = add(mechanism, "momentTensor", publicID=f"{own_id}/tensor")
+        add(element, "derivedOriginID", origin_id)
+        _add_quantity(element, "scalarMoment", magnitude["value"], magnitude["sigma"])
+    else:
+        element = add(event, "magnitude", publicID=own_id)
+        _set_own(element, macroseismic="true" if magnitude["macroseismic"] else None)
+        _add_quantity(element, "mag", magnitude["value"], magnitude["sigma"])
+        add(element, "type", magnitude["scale"][:32])
+        add(element, "originID", origin_id)
+    _add_agency(element, magnitude)
