@@ -2,12 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint server browser
+.PHONY: demo test lint server browser gdal
 
 demo: server .venv/.geocat
 	$(BIN)/geocat demo -o geocat-demo
 
-test: server browser .venv/.dev
+test: server browser gdal .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
 
 lint: .venv/.dev
@@ -15,7 +15,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-server browser:
+server browser gdal:
 	@sh scripts/install-system.sh $@
 
 $(BIN)/pip:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, FromClause, select
 
+from geocat.editing.changes import Changes
+from geocat.editing.editor import RegionEditor, diff_rules
 from geocat.errors import GeocatError
 from geocat.explain import explanation
 from geocat.formats import Files, ReadOptions, read_each
@@ -29,6 +31,7 @@ from geocat.store.query import EVERY_EVENT
 from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rules_in_use import find_rules, take_turn, use_rules
 from geocat.store.schema import make_ready
+from geocat.store.user_sql import run_sql
 from geocat.summary import Gaps
 from geocat.unified import Unified, with_points
 
@@ -46,6 +49,7 @@ class Catalog:
     def __init__(self, db: Location = None) -> None:
         self.database = Database(db)
         make_ready(self.database)
+        self.editor = RegionEditor(self.database)
 
     def __enter__(self) -> Self:
         return self
@@ -111,9 +115,7 @@ class Catalog:
     def layer(self, name: str | None = None) -> Layer:
         """A layer of regions; by default that of the rule set in use."""
         with self.database.transaction() as connection:
-            return stored_layer(
-                connection, name or connection.scalar(select(tables.rule_set.c.layer)) or ""
-            )
+            return stored_layer(connection, name)
 
     def regions(self, layer: str | None = None) -> gpd.GeoDataFrame:
         """A row for each region and zone."""
@@ -126,6 +128,29 @@ class Catalog:
         with self._reading(rules, strict) as (connection, event, rule_set, layer):
             ids = query.matching(connection, event, layer, filters)
             return query.fetch(connection, event, ids, rule_set, layer)
+
+    def select_in_parts(
+        self, filters: Filters, rules: RulesLike | None = None, strict: bool = False
+    ) -> Iterator[Unified]:
+        """Like `select`, for results too large to hold at once."""
+        with self._reading(rules, strict) as (connection, event, rule_set, layer):
+            ids = query.matching(connection, event, layer, filters)
+            yield from query.fetch_in_parts(connection, event, ids, rule_set, layer)
+
+    def sql(self, statement: str) -> pd.DataFrame:
+        """The rows of one read-only statement; a GeoDataFrame if they have a geometry."""
+        table = pd.concat(self.sql_in_parts(statement), ignore_index=True)
+        return gpd.GeoDataFrame(table, crs=4326) if "geometry" in table else table
+
+    def sql_in_parts(self, statement: str) -> Iterator[pd.DataFrame]:
+        with self.database.transaction() as connection:
+            yield from run_sql(connection, statement)
+            connection.rollback()
+
+    def diff_rules(self, first: RulesLike, second: RulesLike) -> Changes:
+        """The events whose region, zone or M differ between two rule sets."""
+        with self.database.transaction(snapshot=True) as connection:
+            return diff_rules(connection, first, second)
 
     def query(
         self,
@@ -155,7 +180,7 @@ class Catalog:
         **filters: Any,
     ) -> list[str]:
         """Write the events that pass the filters. Returns what the format could not hold."""
-        return write(Export([self.select(Filters(**filters), rules, strict)]), path, to)
+        return write(Export(self.select_in_parts(Filters(**filters), rules, strict)), path, to)
 
     def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
         """The event's source rows, its region, and each rule that was tried."""

@@ -1,5 +1,7 @@
 """Finding the files that ship with geocat, and writing the user's files safely."""
 
+import getpass
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -45,3 +47,11 @@ def replacing(path: Path) -> Iterator[Path]:
                 draft.replace(final)
     except OSError as error:
         raise GeocatError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
+def current_user() -> str:
+    """Who is at work, for the records."""
+    try:
+        return os.environ.get("GEOCAT_AUTHOR") or getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"

@@ -27,6 +27,7 @@ class Unified:
     rules: RuleSet
     layer: Layer
     origin_source_ids: pd.Series | None = None  # where an event joins several files' events
+    pattern: "Unified | None" = None  # whose tables' columns to give, when this is one part of many
 
     @classmethod
     def compute(cls, bulletin: Bulletin, rules: RuleSet, layer: Layer) -> "Unified":
@@ -87,7 +88,7 @@ class Unified:
         table |= _details(self.origins)
         for name, cells in self.bulletin.extras.items():
             table[columns.free_name(name, table)] = cells
-        return pd.DataFrame(table)
+        return _like(pd.DataFrame(table), self.pattern and self.pattern.table())
 
     def origin_table(self) -> pd.DataFrame:
         """A row per origin, with the magnitudes that came with it."""
@@ -105,7 +106,19 @@ class Unified:
         own = origins["agency"].array.take(magnitudes["event"].to_numpy()) == magnitudes["agency"]
         magnitudes["rank"] = magnitudes["rank"].mask(own, -2)
         table |= _scale_columns(magnitudes, origins["agency"], table)
-        return pd.DataFrame(table | _details(origins))
+        return _like(
+            pd.DataFrame(table | _details(origins)), self.pattern and self.pattern.origin_table()
+        )
+
+
+def _like(table: pd.DataFrame, pattern: Any) -> pd.DataFrame:
+    if pattern is None:
+        return table
+    blanks = {
+        name: pd.Series(False if dtype == "bool" else None, table.index, dtype)
+        for name, dtype in pattern.dtypes.items()
+    }
+    return pd.DataFrame(blanks | {**table})
 
 
 def with_points(table: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -122,18 +135,20 @@ def _scale_columns(
     macroseismic = pd.Series("", index=own_agency.index, dtype="str")
     groups = dict(iter(magnitudes.groupby("scale")))
     for scale in [*(one for one in SCALES if one in groups), *sorted(groups.keys() - set(SCALES))]:
-        best = in_numpy.best_of_each_event(groups[scale])
+        every = groups[scale]
+        best = in_numpy.best_of_each_event(every)
         name = columns.free_name(
             column_name(scale), [*table, *result, *columns.TRAILING, "geometry"]
         )
         result[name] = best["value"].reindex(own_agency.index)
-        if best["sigma"].notna().any():
+        if every["sigma"].notna().any():
             result[f"{name}_sigma"] = best["sigma"].reindex(own_agency.index)
-        if (best["agency"].fillna("") != own_agency.fillna("")[best.index]).any():
-            result[f"{name}_agency"] = best["agency"].reindex(own_agency.index)
+        if (every["agency"].fillna("") != own_agency.fillna("").array.take(every["event"])).any():
+            agency = best["agency"].reindex(own_agency.index)
+            result[f"{name}_agency"] = agency.where(agency != own_agency)
         if best["macroseismic"].any():
             macroseismic[best.index[best["macroseismic"]]] += f" {scale}"
-    if (macroseismic != "").any():
+    if magnitudes["macroseismic"].any():
         result["macroseismic"] = macroseismic.str.strip().where(macroseismic != "")
     return result
 

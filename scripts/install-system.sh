@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: install-system.sh python|server|browser
+# Usage: install-system.sh python|server|browser|gdal
 # Installs the Debian or Ubuntu packages for one need, if it is not met already.
 set -eu
 
@@ -44,5 +44,9 @@ browser)
         echo "The tests need Chromium or Chrome on PATH" >&2
         exit 1
     fi
+    ;;
+gdal)
+    # Only one test needs it, and that test is skipped without.
+    has ogrinfo || { can_install && install gdal-bin; } || true
     ;;
 esac

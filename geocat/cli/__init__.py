@@ -16,6 +16,7 @@ app = group(
     "\n\nExample: geocat demo"
 )
 add_commands(app, files.demo, files.unify, files.import_, events.query, events.explain, events.map_)
+add_commands(app, events.sql, events.qgis)
 for name, module in {"sources": sources, "rules": rules, "regions": regions, "db": db}.items():
     app.add_typer(module.app, name=name)
 

@@ -1,5 +1,9 @@
 """`geocat db`."""
 
+from typing import Annotated, Literal
+
+from typer import Option
+
 from geocat.cli.console import tell
 from geocat.cli.options import DbOption, add_commands, group, open_catalog
 from geocat.errors import GeocatError
@@ -7,12 +11,28 @@ from geocat.errors import GeocatError
 app = group("The database server.\n\nExample: geocat db status")
 
 
-def start(db: DbOption = None) -> None:
+def start(
+    tcp: Annotated[
+        bool | None, Option("--tcp/--no-tcp", help="Open or close a loopback port, from now on.")
+    ] = None,
+    port: Annotated[int | None, Option(help="The port. The default is a free one.")] = None,
+    db: DbOption = None,
+) -> None:
     """Start the private database, creating it if need be. Other commands do so too.
 
-    Example: geocat db start
+    Example: geocat db start --tcp
     """
+    from geocat.store.database import EDITOR, READER, Database, url_text
+    from geocat.store.tcp import open_tcp
+
+    cluster = Database(db).cluster
+    if cluster and cluster.tcp_port and (tcp is False or port not in (None, cluster.tcp_port)):
+        cluster.listen_on(None)
     with open_catalog(db) as catalog:
+        if tcp or port:
+            passwords = open_tcp(catalog.database, port)
+            tell(*(url_text(catalog.database.client_url(role)) for role in (READER, EDITOR)))
+            tell(f"their passwords are in {passwords}; PGPASSFILE may name that file")
         tell(f"{catalog.database} is running")
 
 
@@ -47,13 +67,18 @@ def status(db: DbOption = None) -> None:
         print(f"{name}: {fact}")
 
 
-def url(db: DbOption = None) -> None:
+def url(
+    role: Annotated[Literal["reader", "editor"] | None, Option(help="Not the owner's.")] = None,
+    db: DbOption = None,
+) -> None:
     """Print the owner's SQLAlchemy URL, starting the database if need be. No password is shown.
 
     Example: geocat db url
     """
+    from geocat.store.database import url_text
+
     with open_catalog(db) as catalog:
-        print(catalog.database.public_url)
+        print(url_text(catalog.database.client_url(role and f"geocat_{role}")))
 
 
 def upgrade(db: DbOption = None) -> None:

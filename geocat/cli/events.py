@@ -1,5 +1,6 @@
 """Commands that read stored events."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -36,7 +37,7 @@ def query(
 
     with open_catalog(db) as catalog:
         out.emit_events(
-            [catalog.select(Filters(**filters.given()), rules, strict)], classes, origins
+            catalog.select_in_parts(Filters(**filters.given()), rules, strict), classes, origins
         )
 
 
@@ -82,3 +83,33 @@ def map_(
             **filters.given(),
         )
     tell(f"wrote {output}")
+
+
+def sql(
+    statement: Annotated[str, Argument(help="One SELECT; - reads it from standard input.")],
+    out: OutputFlags,
+    db: DbOption = None,
+) -> None:
+    """Run read-only SQL, into any table or GIS format.
+
+    Example: geocat sql "SELECT region, count(*) FROM catalog GROUP BY 1"
+    """
+    with open_catalog(db) as catalog:
+        out.emit(catalog.sql_in_parts(sys.stdin.read() if statement == "-" else statement))
+
+
+def qgis(
+    output: Annotated[Path, Option("--output", "-o", help="The project's folder.")],
+    lang: LangOption = "en",
+    db: DbOption = None,
+) -> None:
+    """Write a QGIS project on the live database, styled by class of M. It holds no password.
+
+    Example: geocat qgis -o project
+    """
+    from geocat.maps.qgis import write_project
+    from geocat.store.database import EDITOR, READER
+
+    with open_catalog(db) as catalog:
+        reader, editor = map(catalog.database.client_url, (READER, EDITOR))
+        tell(f"wrote {write_project(output, reader, editor, catalog.layer(), lang)}")

@@ -51,14 +51,28 @@ def _reading(help: str, metavar: str | None = None) -> Any:
 @dataclass
 class FilterFlags:
     region: Annotated[list[str] | None, _filter("In these regions.", "CODE")] = None
+    zone: Annotated[list[str] | None, _filter("In these zones.", "CODE")] = None
     year: Annotated[int | None, _filter("In this year, UTC.")] = None
+    start: Annotated[str | None, _filter("From this year, date or time.", "DATE")] = None
+    end: Annotated[str | None, _filter("To the end of this year, date or time.", "DATE")] = None
     min_m: Annotated[float | None, _filter("With M, as shown, of at least this.")] = None
     max_m: Annotated[float | None, _filter("With M, as shown, of at most this.")] = None
+    min_depth: Annotated[float | None, _filter("At least this deep.", "KM")] = None
+    max_depth: Annotated[float | None, _filter("At most this deep.", "KM")] = None
+    agency: Annotated[list[str] | None, _filter("With their preferred origin.", "CODE")] = None
     type: Annotated[list[str] | None, _filter("Of these event types, or 'all'.", "TYPE")] = None
     source: Annotated[int | None, _filter("From this import.", "ID")] = None
+    bbox: Annotated[str | None, _filter("In this box, which may cross 180°.", "W,S,E,N")] = None
+    near: Annotated[str | None, _filter("Within the radius of this place.", "LAT,LON")] = None
+    along: Annotated[Path | None, _filter("Within the radius of this file's lines.")] = None
+    radius_km: Annotated[float | None, _filter("For --near and --along.")] = None
+    within: Annotated[Path | None, _filter("In this file's polygons.")] = None
+    sort: Annotated[str | None, _filter("By time, m, depth, …; -m is descending.", "KEY")] = None
+    limit: Annotated[int | None, _filter("Only the first so many.")] = None
 
     def given(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value is not None}
+        places = {"bbox": numbers(self.bbox, "--bbox", 4), "near": numbers(self.near, "--near", 2)}
+        return {name: value for name, value in (vars(self) | places).items() if value is not None}
 
 
 @dataclass

@@ -1,17 +1,50 @@
 """`geocat regions`."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from geocat.cli.console import print_table, tell
-from geocat.cli.options import DbOption, FormatOption, add_commands, group, open_catalog
+from geocat.cli.diff_output import DiffFlags
+from geocat.cli.options import (
+    DbOption,
+    FormatOption,
+    RulesOption,
+    add_commands,
+    group,
+    open_catalog,
+)
+from geocat.errors import GeocatError, counted
 
-app = group("Region outlines.\n\nExample: geocat regions list")
+if TYPE_CHECKING:
+    from geocat.editing.proposal import Proposal
+    from geocat.store.regions import Version
+
+app = group("Region outlines: see, check, change and restore them.\n\nExample: geocat regions list")
 LayerOption = Annotated[
     str | None, Option(help="A layer of regions. The default is that of the rule set in use.")
 ]
+FileArgument = Annotated[
+    Path | None, Argument(help="A GIS layer or a table of corners, with the outlines that change.")
+]
+
+
+@dataclass
+class EditFlags:
+    layer: LayerOption = None
+    add: Annotated[bool, Option("--add", help="Allow new codes, and a new layer.")] = False
+    remove: Annotated[list[str] | None, Option(metavar="CODE", help="Remove this outline.")] = None
+    take_overlap: Annotated[
+        bool, Option("--take-overlap", help="Take any overlap from the neighbour.")
+    ] = False
+    official: Annotated[
+        bool, Option("--official", help="The file's outlines are not approximate.")
+    ] = False
+
+    def given(self) -> dict[str, Any]:
+        return vars(self) | {"remove": self.remove or ()}
 
 
 def list_(layer: LayerOption = None, format: FormatOption = None, db: DbOption = None) -> None:
@@ -20,32 +53,118 @@ def list_(layer: LayerOption = None, format: FormatOption = None, db: DbOption =
     Example: geocat regions list --layer central_asia
     """
     from geocat.regions import APPROXIMATE_NOTE
+    from geocat.regions.measures import area_km2
 
     with open_catalog(db) as catalog:
         found = catalog.layer(layer)
         others = [name for name in catalog.layers() if name != found.name]
     table = found.outlines.drop(columns="geometry")
     table.insert(0, "layer", found.name)
+    table["area_km2"] = [round(area_km2(shape)) for shape in found.outlines.geometry]
     print_table(table, format)
     tell(*[APPROXIMATE_NOTE] * found.approximate, f"Other layers: {', '.join(others) or 'none'}")
 
 
 def export(
-    output: Annotated[Path, Option("--output", "-o", help="The file to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", help=".geojson, .gpkg, .shp; .csv or .xlsx for corners.")
+    ],
     layer: LayerOption = None,
     db: DbOption = None,
 ) -> None:
     """Write a layer's outlines, a feature for each region or zone.
 
-    Example: geocat regions export -o regions.geojson
+    Example: geocat regions export -o regions.gpkg
     """
     from geocat.regions import APPROXIMATE_NOTE
-    from geocat.regions.writing import write_layer
 
     with open_catalog(db) as catalog:
-        found = catalog.layer(layer)
-    write_layer(found, output)
+        found = catalog.editor.export(output, layer)
     tell(f"wrote the layer {found.name} to {output}", *[APPROXIMATE_NOTE] * found.approximate)
 
 
-add_commands(app, list_, export)
+def check(edit: EditFlags, file: FileArgument = None, db: DbOption = None) -> None:
+    """Name each fault of a file of outlines, with its region and place.
+
+    Example: geocat regions check regions.gpkg
+    """
+    with open_catalog(db) as catalog:
+        proposal = catalog.editor.check(file, **edit.given())
+    tell(*proposal.notes, *map(str, proposal.faults))
+    if proposal.faults:
+        verdict = "refuse" if any(fault.blocks for fault in proposal.faults) else "still take"
+        raise GeocatError(f"{counted(len(proposal.faults), 'fault')}; `apply` would {verdict} this")
+    tell("no faults")
+
+
+def diff(
+    edit: EditFlags,
+    out: DiffFlags,
+    file: FileArgument = None,
+    rules: RulesOption = None,
+    db: DbOption = None,
+) -> None:
+    """List the events whose region, zone or M a file of outlines would change. Stores nothing.
+
+    Example: geocat regions diff regions.gpkg --take-overlap --map changes.html
+    """
+    with open_catalog(db) as catalog:
+        proposal, changes = catalog.editor.diff(file, rules, **edit.given())
+    _tell_warnings(proposal)
+    out.report(changes)
+
+
+def apply(
+    edit: EditFlags,
+    message: Annotated[str, Option("--message", "-m", help="Why, for the history.")],
+    file: FileArgument = None,
+    db: DbOption = None,
+) -> None:
+    """Store a file of outlines as a new version, and derive the events that it moves.
+
+    Example: geocat regions apply corners.csv --official -m "Corners of the 2022 yearbook"
+    """
+    with open_catalog(db) as catalog:
+        proposal, version = catalog.editor.apply(file, message, **edit.given())
+    _tell_warnings(proposal)
+    _tell_version(version)
+
+
+def history(layer: LayerOption = None, format: FormatOption = None, db: DbOption = None) -> None:
+    """List a layer's versions: who, when, why, and how many events changed.
+
+    Example: geocat regions history
+    """
+    with open_catalog(db) as catalog:
+        print_table(catalog.editor.history(layer), format)
+
+
+def revert(
+    version: Annotated[int, Argument(help="From `regions history`.")],
+    message: Annotated[str | None, Option("--message", "-m", help="Why, for the history.")] = None,
+    layer: LayerOption = None,
+    db: DbOption = None,
+) -> None:
+    """Restore a layer as a version left it. That is a new version too.
+
+    Example: geocat regions revert 1
+    """
+    with open_catalog(db) as catalog:
+        _tell_version(catalog.editor.revert(version, message, layer))
+
+
+def _tell_warnings(proposal: "Proposal") -> None:
+    tell(*proposal.notes, *(f"warning: {fault}" for fault in proposal.faults))
+
+
+def _tell_version(version: "Version | None") -> None:
+    if version is None:
+        tell("the layer is already so; nothing changed")
+    else:
+        events = counted(version.events, "event")
+        tell(
+            f"{version.layer} is at version {version.version}: {', '.join(version.changed)}; {events} changed"
+        )
+
+
+add_commands(app, list_, export, check, diff, apply, history, revert)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument
 
 from geocat.cli.console import print_table, printable, tell
+from geocat.cli.diff_output import DiffFlags
 from geocat.cli.options import (
     DbOption,
     FormatOption,
@@ -93,4 +94,18 @@ def use(rules: RulesArgument, db: DbOption = None) -> None:
         tell(f"{catalog.use_rules(rules).name} is now in use", *catalog.gaps().lines())
 
 
-add_commands(app, list_, show, check, use)
+def diff(
+    first: Annotated[str, Argument(metavar="A", help="The old rule set.")],
+    second: Annotated[str, Argument(metavar="B", help="The new one.")],
+    out: DiffFlags,
+    db: DbOption = None,
+) -> None:
+    """List the stored events whose region, zone or M differ between two rule sets.
+
+    Example: geocat rules diff gsras-2016 gsras-2022 -o changes.csv
+    """
+    with open_catalog(db) as catalog:
+        out.report(catalog.diff_rules(first, second))
+
+
+add_commands(app, list_, show, check, use, diff)

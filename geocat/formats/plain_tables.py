@@ -12,7 +12,7 @@ from geocat.model.times import iso_text
 
 _ROWS_AT_ONCE = 100_000
 # Always written with a decimal point, as magnitudes are printed.
-_TENTHS = ("m",)
+_TENTHS = ("m", "old_m", "new_m")
 _FORMULA_START = r"^('*[-=+@\t\r])"
 _NUMBER = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$|^-+$"
 

@@ -21,7 +21,6 @@ from geocat.model.bulletin import Bulletin, Source, joined
 from geocat.model.encoding import LOST, decode
 
 Files = str | PathLike[str] | Iterable[str | PathLike[str]]
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BULLETINS: tuple[Any, ...] = (quakeml, isf, ndk, nordic, zmap)
 # One part of a file that may hold a catalogue, still to be read.
 _Candidate = Callable[[], Bulletin]
@@ -67,7 +66,7 @@ def _read_path(path: Path, options: ReadOptions) -> list[Bulletin]:
 
 
 def _candidates(file: Input, options: ReadOptions) -> Iterator[_Candidate]:
-    if file.data.startswith(_WORKBOOK_STARTS):
+    if file.data.startswith(workbook.STARTS):
         for title, rows in workbook.sheets(file.data, file.name):
             if any(map(any, rows)):
                 yield partial(_read_sheet, f"{file.name}[{title}]", rows, options)

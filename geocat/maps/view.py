@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pyproj
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
@@ -48,10 +49,28 @@ class View:
         squeeze = np.cos(np.radians((self.south + self.north) / 2))
         return float(max((self.east - self.west) * squeeze, self.north - self.south))
 
+    def projection(self) -> pyproj.CRS:
+        """Polar for the Arctic, conic for other parts of a hemisphere, else Equal Earth."""
+        centre = f"+lon_0={(round(self.middle) + 180) % 360 - 180} +datum=WGS84"
+        middle, sixth = (self.south + self.north) / 2, (self.north - self.south) / 6
+        if min(abs(self.south), abs(self.north)) >= 66 and self.south * self.north > 0:
+            return pyproj.CRS(
+                f"+proj=stere +lat_0={90 * np.sign(middle)} +lat_ts={middle} {centre}"
+            )
+        if self.east - self.west > 240 or abs(middle) < 15 or self.north - self.south > 80:
+            return pyproj.CRS(f"+proj=eqearth {centre}")
+        parallels = f"+lat_1={self.south + sixth:.2f} +lat_2={min(self.north - sixth, 72):.2f}"
+        return pyproj.CRS(f"+proj=eqdc {parallels} +lat_0={middle:.2f} {centre}")
+
     def unwrapped(self, longitude: ArrayLike) -> NDArray[np.float64]:
         """Longitudes within 180° of the view's middle."""
         degrees = np.asarray(longitude, float)
         return degrees - 360 * np.round((degrees - self.middle) / 360)
+
+    def unwrapped_line(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A line moved as a whole, by 360° if need be."""
+        centre = points[:, 0].mean()
+        return points + np.array([self.unwrapped(centre) - centre, 0])
 
     def placed(self, shape: shapely.Geometry) -> shapely.MultiPolygon:
         return in_window(shape, round(self.middle) - 180)

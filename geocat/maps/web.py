@@ -25,7 +25,18 @@ from geocat.regions import APPROXIMATE_NOTE, Layer, builtin_layer
 _UNITS_PER_DEGREE = 1000
 _WORDS = (
     *("Event", "Time, UTC", "Epicentre", "Depth", "unknown", "km", "m", "N", "S", "E", "W"),
-    *("Rule", "Input", "Region", "Agency", "Type", "Total", "More events here:", "Coasts: GSHHG"),
+    *(
+        "Rule",
+        "Input",
+        "Region",
+        "Agency",
+        "Type",
+        "Total",
+        "More events here:",
+        "Before",
+        "Former border",
+        "Coasts: GSHHG",
+    ),
 )
 
 
@@ -34,6 +45,7 @@ def make_map(
     path: str | PathLike[str] | None = None,
     *,
     regions: Layer | None = None,
+    former: Layer | None = None,
     lang: str = "en",
     title: str | None = None,
     classes: Sequence[float] | None = None,
@@ -42,6 +54,7 @@ def make_map(
     """A self-contained map of a table from `unify` or `Catalog.query`, saved if `path` is given.
 
     `classes` are the values of M at which classes start. `tiles` names an online base map.
+    `former` adds the borders of another layer where they differ.
     """
     if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
         raise GeocatError(f"{path}: a map's name must end in .html")
@@ -52,6 +65,10 @@ def make_map(
         "m_exact", na_position="first", kind="stable"
     )
     points = outline_points(layer) if shown.empty else (shown["longitude"], shown["latitude"])
+    gone = [] if former is None else _borders_only_in(former, layer)
+    if len(gone):
+        moved = shapely.get_coordinates([*gone, *_borders_only_in(layer, former)]).T
+        points = moved if shown.empty else np.hstack([points, moved])
     view = View.around(*points)
     # Mercator blows the Arctic up and cannot reach the pole, but online tiles need it.
     polar = view.north > 72 and view.south > 20 and not tiles
@@ -76,6 +93,7 @@ def make_map(
             for symbol in symbols(grades, shown["m"])
         ],
         "view": view.bounds,
+        "former": _paths([shapely.transform(line, view.unwrapped_line) for line in gone]),
         "base": _base(view, polar),
         "outlines": _outlines(layer, view, shown, say),
         "events": _events(shown, view, grades, outline_names(layer, say), say),
@@ -84,6 +102,15 @@ def make_map(
     if path is not None:
         page.save(web_map, path)
     return web_map
+
+
+def _borders_only_in(layer: Layer, other: Any) -> list[shapely.Geometry]:
+    own, others = (
+        shapely.union_all(shapely.boundary(one.outlines.geometry.to_numpy()))
+        for one in (layer, other)
+    )
+    lines = shapely.get_parts(own - others.buffer(1e-7))
+    return [line for line in lines if line.length > 1e-5]
 
 
 def _window(view: View, polar: bool) -> Bounds:
@@ -151,6 +178,20 @@ def _coded(values: pd.Series, words: Any = str) -> dict[str, list[Any]]:
     return {"codes": codes.tolist(), "values": [words(value) for value in distinct]}
 
 
+def _before(events: pd.DataFrame, names: dict[str, str], say: Language) -> pd.Series:
+    """For a map of changes, each event's former region and M."""
+    if "old_m" not in events or "old_region" not in events or events["old_m"].dtype != float:
+        return pd.Series(None, events.index, "str")
+    region = (
+        events["old_region"]
+        .map(lambda code: names.get(code, code))
+        .astype("str")
+        .fillna(say("no region"))
+    )
+    m = events["old_m"].map(lambda m: say("no M") if np.isnan(m) else say.decimals(f"M {m:.1f}"))
+    return region + ", " + m.astype("str")
+
+
 def _events(
     events: pd.DataFrame, view: View, grades: Classes, names: dict[str, str], say: Language
 ) -> dict[str, Any]:
@@ -173,6 +214,7 @@ def _events(
             "scale": _coded(events["m_scale"]),
             "input": _coded(events["m_input"], number),
             "region": _coded(events["region"], lambda code: names.get(code, code)),
+            "before": _coded(_before(events, names, say)),
             "agency": _coded(events["agency"]),
             "type": _coded(events["event_type"].where(events["event_type"] != EARTHQUAKE), say),
         },

@@ -5,6 +5,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from shapely import Geometry, MultiPolygon
 
+from geocat.errors import GeocatError
+
 # Adding 360 and taking it away again must give back the number that was typed.
 _DECIMALS = 11
 
@@ -58,3 +60,17 @@ def narrowest_span(longitudes: ArrayLike) -> tuple[float, float]:
         return float(around[0]), float(around[-1])
     widest = int(gaps.argmax())
     return float(around[widest + 1]), float(around[widest] + 360)
+
+
+def degree_box(west: float, south: float, east: float, north: float) -> Geometry:
+    """A box that runs east from `west`, across 180° if need be.
+
+    >>> degree_box(170, 60, -170, 70).bounds
+    (170.0, 60.0, 190.0, 70.0)
+    """
+    if not (-90 <= south <= north <= 90 and abs(west) <= 360 and abs(east) <= 360):
+        raise GeocatError("a box is west, south, east and north, such as 170,60,-170,70")
+    east = east if east >= west else round(east + 360, _DECIMALS)
+    return shapely.MultiPoint(
+        [(west, south), (east, south), (east, north), (west, north)]
+    ).convex_hull

@@ -22,6 +22,9 @@ ATTRIBUTES = {
     "energy_class": "str",
     "approximate": "bool",
 }
+# A point within about a millimetre of a border is on it. Without that, floating point would put
+# a point of a slanted border on either side by chance, and PostGIS at times on neither.
+BORDER_MARGIN = 1e-8
 APPROXIMATE_NOTE = "Region outlines are approximate, not official."
 
 
@@ -38,6 +41,10 @@ class Layer:
         typed = outlines.reindex(columns=[*ATTRIBUTES, "geometry"]).astype(ATTRIBUTES)
         ordered = typed.sort_values(["parent", "rank", "code"], na_position="first")
         return cls(name, gpd.GeoDataFrame(ordered.reset_index(drop=True), crs=4326))
+
+    @classmethod
+    def empty(cls, name: str) -> "Layer":
+        return cls.of(name, gpd.GeoDataFrame(geometry=[], crs=4326))
 
     @cached_property
     def regions(self) -> gpd.GeoDataFrame:
@@ -93,6 +100,7 @@ def _claim(
     free: NDArray[np.bool_],
 ) -> None:
     """Give the free points that lie in or on `shape` to `owner`. The SQL twin is `geocat.probe`."""
+    shape = shape.buffer(BORDER_MARGIN, join_style="mitre")
     shapely.prepare(shape)
     _, south, _, north = shape.bounds
     rows = np.flatnonzero(free & (y >= south) & (y <= north))

@@ -11,6 +11,7 @@ from psycopg.sql import Literal
 
 from geocat.model import columns
 from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, SCALES
+from geocat.regions.layer import BORDER_MARGIN
 from geocat.rules.expression import slope, to_sql
 from geocat.rules.ruleset import BASES, Rule, RuleSet
 
@@ -24,16 +25,20 @@ WITH subject AS MATERIALIZED (
     SELECT event_id, id AS origin_id, event_type, agency, depth_km AS h, geocat.probe(geom) AS probe
     FROM geocat.origin
     WHERE preferred AND event_id IN ({wanted})
+), outline AS MATERIALIZED (
+    SELECT code, parent, rank, energy_class, ST_Buffer(geom, {margin}, 'join=mitre') AS geom
+    FROM {regions} WHERE layer = {layer}
 ), in_region AS MATERIALIZED (
     SELECT DISTINCT ON (event_id) event_id, code AS region, energy_class, probe
-    FROM geocat.region JOIN subject ON ST_Intersects(region.geom, probe)
-    WHERE layer = {layer} AND parent IS NULL
+    FROM outline, LATERAL (SELECT * FROM subject WHERE ST_Intersects(geom, probe) OFFSET 0) AS hit
+    WHERE parent IS NULL
     ORDER BY event_id, rank, code COLLATE "C"
 ), in_zone AS (
     SELECT DISTINCT ON (event_id) event_id, code AS zone
-    FROM geocat.region AS zone
-    JOIN in_region ON zone.parent = in_region.region AND ST_Intersects(zone.geom, probe)
-    WHERE layer = {layer}
+    FROM outline, LATERAL (
+        SELECT event_id FROM in_region WHERE region = parent AND ST_Intersects(geom, probe) OFFSET 0
+    ) AS hit
+    WHERE parent IS NOT NULL
     ORDER BY event_id, rank, code COLLATE "C"
 ), reported AS MATERIALIZED (
     SELECT event_id, scale, value AS x, sigma, magnitude.agency
@@ -93,7 +98,7 @@ _DERIVED = """
         FROM (SELECT *, m_exact AS x FROM {inner} JOIN placed USING (event_id)) AS derived"""
 
 
-def unify_statement(rules: RuleSet, wanted: str) -> str:
+def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region") -> str:
     """A SELECT of COLUMNS for the event ids that the subquery `wanted` gives."""
     choices: list[str] = []
     chosen = _add_choice(rules, choices)
@@ -107,6 +112,8 @@ def unify_statement(rules: RuleSet, wanted: str) -> str:
     ]
     return _STATEMENT.format(
         wanted=wanted,
+        regions=regions,
+        margin=BORDER_MARGIN,
         layer=_text(rules.layer),
         magnitudes=_array(MAGNITUDES),
         scales=_array(SCALES),

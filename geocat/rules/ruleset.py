@@ -80,5 +80,11 @@ class RuleSet:
         ]
         return replace(self, rules=tuple(kept))
 
+    def needs(self) -> list[str]:
+        """The outlines that the rules name, as 'region baikal' or 'zone tuva'."""
+        own = {f"region {code}" for rule in self.rules for code in rule.regions}
+        own |= {f"zone {code}" for rule in self.rules for code in rule.zones}
+        return sorted(own.union(*(via.needs() for via in self.inner_sets())))
+
     def inner_sets(self) -> list["RuleSet"]:
         return list(dict.fromkeys(rule.via for rule in self.rules if rule.via))

@@ -20,9 +20,7 @@ from geocat.errors import GeocatError
 from geocat.store.binaries import find_binaries
 
 OWNER, DATABASE = "geocat_owner", "geocat"
-PORT = 5432  # only names the socket file
 _SETTINGS = {
-    "listen_addresses": "",
     "shared_buffers": "256MB",
     "maintenance_work_mem": "256MB",
     "max_wal_size": "4GB",
@@ -50,13 +48,34 @@ class Cluster:
         secret = (self.data / "geocat_token").read_bytes() + os.fsencode(self.folder)
         return Path("/tmp", f"geocat-{hashlib.sha256(secret).hexdigest()[:20]}")
 
+    @property
+    def tcp_port(self) -> int | None:
+        """The loopback port, if the user opened one."""
+        file = self.folder / "tcp_port"
+        return int(file.read_text()) if file.exists() else None
+
+    @property
+    def port(self) -> int:
+        """It names the socket's file too."""
+        return self.tcp_port or 5432
+
+    def listen_on(self, tcp_port: int | None) -> None:
+        """Open a loopback port, or close it, from now on."""
+        if tcp_port != self.tcp_port:
+            self.stop()
+            with self._refusing():
+                (self.folder / "tcp_port").unlink(missing_ok=True)
+                if tcp_port:
+                    (self.folder / "tcp_port").write_text(str(tcp_port))
+        self.start()
+
     def is_running(self) -> bool:
         if not self.exists:
             return False
         with self._refusing(), socket.socket(socket.AF_UNIX) as probe:
             if not self._has_private_socket_folder():
                 return False
-            answers = probe.connect_ex(str(self.socket_folder / f".s.PGSQL.{PORT}")) == 0
+            answers = probe.connect_ex(str(self.socket_folder / f".s.PGSQL.{self.port}")) == 0
             return answers and self._status_lines()[7:8] == ["ready"]
 
     def start(self) -> None:
@@ -152,7 +171,11 @@ class Cluster:
         if not self._has_private_socket_folder():
             self.socket_folder.mkdir(mode=0o700)
             os.chown(self.socket_folder, self.data.stat().st_uid, -1)
-        settings = _SETTINGS | {"port": PORT, "unix_socket_directories": self.socket_folder}
+        settings = _SETTINGS | {
+            "port": self.port,
+            "listen_addresses": "127.0.0.1" if self.tcp_port else "",
+            "unix_socket_directories": self.socket_folder,
+        }
         options = shlex.join(f"--{name}={value}" for name, value in settings.items())
         self._run(
             self.data,

@@ -17,6 +17,7 @@ from geocat.errors import GeocatError
 if TYPE_CHECKING:
     from geocat.store.cluster import Cluster
 
+READER, EDITOR = "geocat_reader", "geocat_editor"
 Location = str | PathLike[str] | None
 _SESSION = "SET timezone = 'UTC'; SET jit = off; SET extra_float_digits = 1; SET work_mem = '64MB'"
 
@@ -35,18 +36,25 @@ class Database:
 
     @property
     def public_url(self) -> str:
-        """The URL with no password."""
-        url = self.url.difference_update_query(["password", "sslpassword"])
-        return url._replace(password=None).render_as_string().replace("%2F", "/")
+        return url_text(self.client_url())
+
+    def client_url(self, role: str | None = None) -> URL:
+        """The URL with no password; for a private database, that of a role if one is named."""
+        url = self.url.difference_update_query(["password", "sslpassword"])._replace(password=None)
+        if role and self.cluster:
+            url = url.set(username=role)
+            if self.cluster.tcp_port:
+                url = url._replace(host="127.0.0.1", port=self.cluster.tcp_port).set(query={})
+        return url
 
     @property
     def url(self) -> URL:
         if self._url:
             return self._url
-        from geocat.store.cluster import DATABASE, OWNER, PORT
+        from geocat.store.cluster import DATABASE, OWNER
 
         assert self.cluster
-        query = {"host": str(self.cluster.socket_folder), "port": str(PORT)}
+        query = {"host": str(self.cluster.socket_folder), "port": str(self.cluster.port)}
         return URL.create("postgresql+psycopg", OWNER, database=DATABASE, query=query)
 
     @contextmanager
@@ -67,6 +75,7 @@ class Database:
     def close(self) -> None:
         if self._engine:
             self._engine.dispose()
+            self._engine = None
 
     def _connect(self) -> psycopg.Connection:
         url = self.url
@@ -88,6 +97,10 @@ class Database:
             parts = (error.diag.message_primary, error.diag.message_detail, error.diag.message_hint)
             text = "\n".join(filter(None, parts))
         return GeocatError(f"database {self}: {text}")
+
+
+def url_text(url: URL) -> str:
+    return url.render_as_string().replace("%2F", "/")
 
 
 def driver(connection: Connection) -> psycopg.Connection:

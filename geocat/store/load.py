@@ -1,6 +1,5 @@
 """Storing a Bulletin."""
 
-import getpass
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, func, insert, select, text
 
 from geocat.errors import GeocatError
+from geocat.files import current_user
 from geocat.model.bulletin import Bulletin, Source
 from geocat.store import tables
 from geocat.store.bulk import copy_in, json_objects
@@ -80,13 +80,6 @@ def _insert_source(connection: Connection, bulletin: Bulletin, own_id: int | Non
         **({} if own_id is None else {"id": own_id}),
     )
     return connection.execute(row.returning(tables.source.c.id)).scalar_one()
-
-
-def current_user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
-        return "unknown"
 
 
 def _new_ids(connection: Connection, sequence: str, count: int) -> NDArray[np.int64]:

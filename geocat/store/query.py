@@ -1,7 +1,7 @@
 """Reading events back."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     FromClause,
+    Select,
     Text,
     any_,
     cast,
@@ -26,6 +27,7 @@ from sqlalchemy import column as sql_column
 from sqlalchemy import table as sql_table
 
 from geocat.model.bulletin import (
+    ERROR_COLUMNS,
     EVENT_COLUMNS,
     MAGNITUDE_COLUMNS,
     ORIGIN_COLUMNS,
@@ -45,6 +47,7 @@ from geocat.summary import Gaps
 from geocat.unified import Unified
 
 Ids = NDArray[np.int64]
+EVENTS_AT_ONCE = 100_000
 EVERY_EVENT = "SELECT event_id FROM geocat.event"
 
 
@@ -58,25 +61,66 @@ def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
     return any_(id_array(ids))
 
 
-def derived_under(connection: Connection, rules: RuleSet, wanted: str = EVERY_EVENT) -> FromClause:
-    """A table like `event` under other rules, which lasts until the transaction ends."""
-    driver(connection).execute(
-        "CREATE TEMPORARY TABLE trial ON COMMIT DROP AS SELECT *, geocat.shown(m_exact) AS m "
-        f"FROM ({unify_statement(rules, wanted)}) AS derived; ANALYZE trial".encode()
+def derived_under(
+    connection: Connection,
+    rules: RuleSet,
+    wanted: str = EVERY_EVENT,
+    regions: str = "geocat.region",
+    name: str = "trial",
+) -> FromClause:
+    """A table like `event` under other rules or regions, which lasts until the transaction ends."""
+    raw = driver(connection)
+    raw.execute(f"CREATE TEMPORARY TABLE wanted (id) AS {wanted}; ANALYZE wanted".encode())
+    statement = unify_statement(rules, "SELECT id FROM wanted", regions)
+    raw.execute(
+        f"CREATE TEMPORARY TABLE {name} ON COMMIT DROP AS SELECT *, geocat.shown(m_exact) AS m "
+        f"FROM ({statement}) AS derived; ANALYZE {name}; DROP TABLE wanted".encode()
     )
-    return sql_table(
-        "trial", *(sql_column(name, tables.event.c[name].type) for name in (*COLUMNS, "m"))
-    )
+    return sql_table(name, *(sql_column(one, tables.event.c[one].type) for one in (*COLUMNS, "m")))
+
+
+def selection(event: FromClause, layer: Layer, filters: Filters) -> Select:
+    """The ids of the events that pass the filters, in order."""
+    query = select(event.c.event_id).join(origin, origin.c.id == event.c.origin_id)
+    query = query.where(*filters.conditions(event, layer))
+    return query.order_by(*filters.order(event)).limit(filters.limit)
 
 
 def matching(connection: Connection, event: FromClause, layer: Layer, filters: Filters) -> Ids:
-    """The ids of the events that pass the filters, in order of time."""
-    query = (
-        select(event.c.event_id)
-        .where(origin.c.id == event.c.origin_id, *filters.conditions(event, layer))
-        .order_by(origin.c.time, event.c.event_id)
+    return copy_out(connection, selection(event, layer, filters))["event_id"].to_numpy()
+
+
+def fetch_in_parts(
+    connection: Connection, event: FromClause, ids: Ids, rules: RuleSet, layer: Layer
+) -> Iterator[Unified]:
+    """Like `fetch`, in bounded memory. All parts give tables with the same columns."""
+    pattern = None
+    if len(ids) > EVENTS_AT_ONCE:
+        pattern = fetch(connection, event, _one_of_each_kind(connection, event, ids), rules, layer)
+    for start in range(0, max(len(ids), 1), EVENTS_AT_ONCE):
+        part = fetch(connection, event, ids[start : start + EVENTS_AT_ONCE], rules, layer)
+        part.pattern = pattern
+        yield part
+
+
+def _one_of_each_kind(connection: Connection, event: FromClause, ids: Ids) -> Ids:
+    """A few events that between them fill every column that any of `ids` fills."""
+    shown, reported = origin.alias(), magnitude.c
+    kinds = (
+        *(origin.c.source, origin.c.id == shown.c.id, origin.c.depth_fixed),
+        *(origin.c[name].is_(None) for name in ERROR_COLUMNS),
+        *(reported.scale, reported.sigma.is_(None), reported.macroseismic),
+        *(reported.agency.is_distinct_from(one.c.agency) for one in (origin, shown)),
     )
-    return copy_out(connection, query)["event_id"].to_numpy()
+    query = (
+        select(func.min(event.c.event_id).label("event_id"))
+        .select_from(event.join(shown, shown.c.id == event.c.origin_id))
+        .join(origin, origin.c.event_id == event.c.event_id)
+        .outerjoin(magnitude, reported.origin_id == origin.c.id)
+        .where(event.c.event_id == any_of(ids))
+        .group_by(*kinds)
+    )
+    return np.unique(copy_out(connection, query)["event_id"])
 
 
 def fetch(

@@ -8,7 +8,7 @@ from geocat.regions import builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import COLUMNS, unify_statement
 from geocat.rules.loader import RulesLike
-from geocat.store.regions import insert_layer, layer_names, stored_layer
+from geocat.store.regions import last_version, save_layer, stored_layer
 from geocat.store.tables import agency_order, rule_set
 
 
@@ -36,6 +36,7 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
             name=rules.name,
             layer=rules.layer,
             texts=rules.texts,
+            needs=rules.needs(),
             statement=_insert(rules),
         )
     )
@@ -48,11 +49,12 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
 
 def install_defaults(connection: Connection) -> None:
     """After a migration: add missing built-in layers, and compile the rule set afresh."""
-    for name in sorted(set(builtin_layer_names()) - set(layer_names(connection))):
-        insert_layer(connection, builtin_layer(name))
-    statement = connection.scalar(select(rule_set.c.statement))
-    rules = find_rules(connection, None if statement else DEFAULT_RULES)
-    if statement != _insert(rules):
+    for name in builtin_layer_names():
+        if not last_version(connection, name):
+            save_layer(connection, builtin_layer(name), "built-in outlines")
+    stored = connection.execute(select(rule_set.c.statement, rule_set.c.needs)).first()
+    rules = find_rules(connection, None if stored else DEFAULT_RULES)
+    if stored is None or tuple(stored) != (_insert(rules), rules.needs()):
         use_rules(connection, rules)
 
 

@@ -10,6 +10,7 @@ from sqlalchemy import (
     DateTime,
     Double,
     ForeignKey,
+    ForeignKeyConstraint,
     Identity,
     Index,
     Integer,
@@ -32,6 +33,15 @@ def _required(kind: object, *names: str) -> list[Column]:
 
 def _optional(kind: object, *names: str) -> list[Column]:
     return [Column(name, kind) for name in names]  # type: ignore[arg-type]
+
+
+def _outline_columns() -> list[Column]:
+    return [
+        *_optional(Text, "parent", "name_en", "name_ru", "energy_class"),
+        *_required(Integer, "rank"),
+        *_required(Boolean, "approximate"),
+        *_required(Geometry("MULTIPOLYGON", 4326, spatial_index=False), "geom"),
+    ]
 
 
 source = Table(
@@ -87,12 +97,30 @@ region = Table(
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
     *_required(Text, "layer", "code"),
-    *_optional(Text, "parent", "name_en", "name_ru", "energy_class"),
-    *_required(Integer, "rank"),
-    *_required(Boolean, "approximate"),
-    Column("geom", Geometry("MULTIPOLYGON", 4326, spatial_index=False), nullable=False),
+    *_outline_columns(),
     UniqueConstraint("layer", "code"),
     Index("region_geom", "geom", postgresql_using="gist"),
+)
+
+region_version = Table(
+    "region_version",
+    metadata,
+    Column("layer", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    *_required(DateTime(timezone=True), "made_at"),
+    *_required(Text, "author", "reason"),
+    *_required(ARRAY(Text), "changed"),
+    *_required(Integer, "events"),
+)
+
+region_snapshot = Table(
+    "region_snapshot",
+    metadata,
+    Column("layer", Text, primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("code", Text, primary_key=True),
+    *_outline_columns(),
+    ForeignKeyConstraint(["layer", "version"], [region_version.c.layer, region_version.c.version]),
 )
 
 # One row: the rule set in use, as its files and as the SQL that `geocat.derive` runs.
@@ -102,6 +130,7 @@ rule_set = Table(
     Column("in_use", Boolean, primary_key=True),
     *_required(Text, "name", "layer", "statement"),
     *_required(JSONB, "texts"),
+    *_required(ARRAY(Text), "needs"),
 )
 
 agency_order = Table(

@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geocat.formats.limits import MOST_COLUMNS
+from geocat.formats.limits import LONGEST_LINE, MOST_COLUMNS
 from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, Header, find_header, no_header
 from geocat.model.bulletin import Source
 
 SEPARATORS = {",": "CSV", ";": "CSV", "\t": "TSV", "|": "text table", "~": "CSV", ":": "CSV"}
 SPACES = " "
+csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
 _MOST_LINES_IN_A_CELL = 100
 _SEARCHED_LENGTH = 300_000
 _Record = tuple[int, int, list[str] | None]  # first line, line after the last, cells
@@ -53,6 +54,12 @@ def _fits(header: Header, rows: Sequence[Sequence[str]], separator: str) -> bool
     """Whether the rows below bear the separator out. Spaces are the last resort."""
     widths = [len(row) for row in rows[header.end :] if any(row)]
     return separator != SPACES and (not widths or max(widths) >= len(header.headings) / 2)
+
+
+def numbered_rows(text: str, separator: str) -> list[tuple[int, list[str]]]:
+    """Each row's line and cells, for small tables that are not catalogues."""
+    lines = text.split("\n")
+    return [(n + 1, cells or [lines[n]]) for n, _, cells in _records(lines, separator)]
 
 
 def _records(lines: Sequence[str], separator: str) -> Iterator[_Record]:

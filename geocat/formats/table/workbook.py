@@ -19,6 +19,7 @@ from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, find_header, no_header
 from geocat.model.bulletin import Source
 
+STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 Rows = list[list[str]]
 _FILLED_CELL = re.compile(rb'c [^<>]*?\br="([A-Z]{1,9})(\d{1,12})"[^<>]*(?<!/)>')
 

@@ -13,7 +13,9 @@ def xml_text(value: Any) -> str:
     return _FORBIDDEN.sub("\ufffd", str(value))
 
 
-def add(parent: etree._Element, path: str, value: Any = None, **attributes: Any) -> etree._Element:
+def add(
+    parent: etree._Element, path: str, value: Any = None, /, **attributes: Any
+) -> etree._Element:
     """Add nested elements, named as in 'mag/value', with text in the innermost.
 
     >>> root = etree.Element("a")

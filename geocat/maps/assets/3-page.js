@@ -21,6 +21,7 @@ geocat.popupContent = (content, hits) => {
       [words.Rule, text("rule")],
       [words.Input, text("scale") && `${text("scale")} ${number(text("input"))}`],
       [words.Region, text("region")],
+      [words.Before, text("before")],
       [words.Agency, text("agency")],
       [words.Type, text("type")],
       [words.Event, text("name") && events.id[i]],
@@ -59,6 +60,11 @@ geocat.legend = (content, onSwitch) => {
   const total = geocat.element("div", "geocat-total", box);
   geocat.element("span", "geocat-label", total, content.words.Total);
   geocat.element("span", "geocat-count", total, count(content.events.class.length));
+  if (content.former.length) {
+    const row = geocat.element("div", "geocat-key", box);
+    geocat.element("span", "geocat-former", row);
+    geocat.element("span", "", row, content.words["Former border"]);
+  }
   for (const note of content.notes) geocat.element("p", "", box, note);
   L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
   return box;
@@ -109,6 +115,8 @@ geocat.draw = (map, content) => {
   geocat.fitView(map, content, epicentres, legend.offsetWidth + 10);
   geocat.drawBase(map, content.base);
   geocat.drawOutlines(map, content.outlines, content.base);
+  const former = { ...geocat.pane(map, "former", 420), color: "#0072b2", weight: 2.5, dashArray: "7 6" };
+  if (content.former.length) L.polyline(geocat.decodePaths(content.former, content.base.units), former).addTo(map);
   epicentres.addTo(map);
 
   map.on("click", ({ layerPoint }) => {

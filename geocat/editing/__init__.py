@@ -1,0 +1,1 @@
+"""Changing regions and rules with their effect known beforehand."""

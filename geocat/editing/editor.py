@@ -1,0 +1,136 @@
+"""Checking, previewing, applying and undoing edits of a layer."""
+
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection
+
+from geocat.editing.changes import Changes, Side, compare
+from geocat.editing.gaps import new_gaps
+from geocat.editing.proposal import EditOptions, Fault, Proposal, file_outlines, propose
+from geocat.errors import GeocatError, unknown
+from geocat.formats.outlines import read_features, write_layer
+from geocat.regions import Layer
+from geocat.rules import builtin_names, load_rules
+from geocat.rules.loader import RulesLike
+from geocat.store import regions, tables
+from geocat.store.database import Database
+from geocat.store.query import derived_under
+from geocat.store.regions import Version
+from geocat.store.rules_in_use import find_rules, take_turn
+
+File = str | PathLike[str] | None
+
+
+class RegionEditor:
+    """`Catalog.editor`. Keywords are the fields of `EditOptions`."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def export(self, path: str | PathLike[str], layer: str | None = None) -> Layer:
+        with self.database.transaction() as connection:
+            found = regions.stored_layer(connection, layer)
+        write_layer(found, path)
+        return found
+
+    def check(self, file: File, **options: Any) -> Proposal:
+        """The layer that the file would make, with its `faults`. Stores nothing."""
+        with self.database.transaction(snapshot=True) as connection:
+            return _proposal(connection, file, EditOptions(**options))
+
+    def diff(
+        self, file: File, rules: RulesLike | None = None, **options: Any
+    ) -> tuple[Proposal, Changes]:
+        """What `apply` would change, under the rule set in use or another. Stores nothing."""
+        with self.database.transaction(snapshot=True) as connection:
+            proposal = _proposal(connection, file, EditOptions(**options))
+            proposal.refuse_if_faulty()
+            before, after = proposal.before, proposal.after
+            rule_set = find_rules(connection, rules)
+            if rule_set.layer != after.name:
+                raise GeocatError(
+                    f"{rule_set.name} is for the layer {rule_set.layer}, so no event would change; "
+                    f"name a rule set for {after.name} with --rules"
+                )
+            old = (
+                tables.event
+                if rules is None
+                else derived_under(connection, rule_set, name="present")
+            )
+            new = derived_under(
+                connection, rule_set, regions.TOUCHED_BY_PROPOSAL, regions=regions.PROPOSED
+            )
+            return proposal, compare(
+                connection, Side(old, rule_set, before), Side(new, rule_set, after)
+            )
+
+    def apply(self, file: File, reason: str, **options: Any) -> tuple[Proposal, Version | None]:
+        """Store the edit, all or nothing. The version is None if nothing differed."""
+        with self.database.transaction() as connection:
+            take_turn(connection)
+            proposal = _proposal(connection, file, EditOptions(**options))
+            proposal.refuse_if_faulty()
+            return proposal, regions.save_layer(connection, proposal.after, reason)
+
+    def history(self, layer: str | None = None) -> pd.DataFrame:
+        with self.database.transaction() as connection:
+            return regions.history(connection, layer)
+
+    def revert(
+        self, version: int, reason: str | None = None, layer: str | None = None
+    ) -> Version | None:
+        """Make a layer what it was at a version, as a new version."""
+        with self.database.transaction() as connection:
+            take_turn(connection)
+            earlier = regions.stored_layer(connection, layer, version)
+            why = f"back to version {version}" + (f": {reason}" if reason else "")
+            return regions.save_layer(connection, earlier, why)
+
+
+def diff_rules(connection: Connection, first: RulesLike, second: RulesLike) -> Changes:
+    sides = []
+    for name, rules in (("present", first), ("trial", second)):
+        rule_set = find_rules(connection, rules)
+        layer = regions.stored_layer(connection, rule_set.layer)
+        sides.append(Side(derived_under(connection, rule_set, name=name), rule_set, layer))
+    return compare(connection, *sides)
+
+
+def _proposal(connection: Connection, file: File, options: EditOptions) -> Proposal:
+    if file is None and not options.remove:
+        raise GeocatError("give a file of outlines, or --remove CODE")
+    layers = [] if file is None else read_features(file)
+    rows = file_outlines(layers)
+    in_file = {row["layer"] for row in rows if "layer" in row}
+    name = options.layer or (
+        next(iter(in_file)) if len(in_file) == 1 else regions.layer_in_use(connection)
+    )
+    if len(in_file) > 1:
+        rows = [row for row in rows if row.get("layer", name) == name]
+    known = regions.layer_names(connection)
+    if name not in known and not options.add:
+        raise GeocatError(f"{unknown('layer', name, known)}; --add starts a new one")
+    before = regions.stored_layer(connection, name) if name in known else Layer.empty(name)
+    proposal = propose(before, rows, options)
+    proposal.notes += [f"{layer.name}: {note}" for layer in layers for note in layer.notes]
+    proposal.notes += [
+        f"left out the layer {other}; see --layer" for other in in_file - {name} if len(in_file) > 1
+    ]
+    regions.propose_layer(connection, proposal.after)
+    proposal.faults += [Fault(*found) for found in regions.proposal_faults(connection)]
+    proposal.faults += new_gaps(before, proposal.after) + _lost_to_other_rules(proposal)
+    return proposal
+
+
+def _lost_to_other_rules(proposal: Proposal) -> list[Fault]:
+    gone = set(proposal.before.outlines["code"]) - set(proposal.after.outlines["code"])
+    gone -= {fault.code for fault in proposal.faults}
+    return [
+        Fault("needed by rules", code, f"is gone, so {rules.name} could not be used", blocks=False)
+        for rules in (map(load_rules, builtin_names()) if gone else ())
+        for code in sorted(gone)
+        if rules.layer == proposal.after.name
+        and any(need.endswith(f" {code}") for need in rules.needs())
+    ]

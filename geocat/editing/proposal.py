@@ -1,0 +1,243 @@
+"""The layer that a file of outlines would make, and what is wrong with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocat.errors import GeocatError, unknown
+from geocat.formats.gis import Features
+from geocat.formats.outlines import SHAPEFILE_NAMES, invalidity
+from geocat.model.lettering import skeleton
+from geocat.model.scales import REGIONAL_CLASSES, known_scale
+from geocat.regions import Layer
+from geocat.regions.antimeridian import polygons_of, split
+from geocat.regions.layer import ATTRIBUTES
+from geocat.regions.rings import SPECK, continuous, place_text
+
+Outline = dict[str, Any]
+_HEADINGS = {skeleton(name): name for name in (*ATTRIBUTES, "layer")}
+_HEADINGS |= {skeleton(short): name for name, short in SHAPEFILE_NAMES.items()}
+_HEADINGS |= {skeleton(name[:10]): name for name in SHAPEFILE_NAMES} | {skeleton("код"): "code"}
+_STANDS_FOR_CODE = [
+    skeleton(word) for word in ("region", "регион", "name", "название", "name_en", "name_ru")
+]
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    code: str
+    cause: str
+    blocks: bool = True  # `apply` refuses it
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.cause}"
+
+
+@dataclass(frozen=True)
+class EditOptions:
+    """Each field is the flag of the same name."""
+
+    layer: str | None = None
+    add: bool = False  # allow new codes, and a new layer
+    remove: Sequence[str] = ()
+    take_overlap: bool = False
+    official: bool = False
+
+
+@dataclass
+class Proposal:
+    before: Layer
+    after: Layer
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def refuse_if_faulty(self) -> None:
+        lines = [str(fault) for fault in self.faults if fault.blocks]
+        if any(fault.kind == "overlap" for fault in self.faults):
+            lines.append(
+                "--take-overlap takes an overlap from a neighbour that the file leaves as it is"
+            )
+        if lines:
+            raise GeocatError(
+                "\n".join(["the outlines have faults, so nothing was changed", *lines])
+            )
+
+
+def file_outlines(layers: Sequence[Features]) -> list[Outline]:
+    """A row for each feature, with only the attributes that it fills in."""
+    rows = []
+    for features in layers:
+        keys = {skeleton(str(heading)): heading for heading in features.attributes}
+        columns = {_HEADINGS[key]: heading for key, heading in keys.items() if key in _HEADINGS}
+        stand_in = next((keys[key] for key in _STANDS_FOR_CODE if key in keys), None)
+        if columns.setdefault("code", stand_in) is None:
+            raise GeocatError(f"{features.name}: has no field named code")
+        assert features.shapes is not None
+        for position, shape in enumerate(features.shapes):
+            cells = {
+                name: features.attributes[heading].iloc[position]
+                for name, heading in columns.items()
+            }
+            row = {name: str(cell).strip() for name, cell in cells.items() if pd.notna(cell)}
+            row = {name: cell for name, cell in row.items() if cell}
+            if "code" not in row:
+                raise GeocatError(f"{features.name}: feature {position + 1} has no code")
+            rows.append(row | {"geometry": shape})
+    return rows
+
+
+def propose(before: Layer, rows: Sequence[Outline], options: EditOptions) -> Proposal:
+    """Lay the file's rows over a layer. Overlaps are for the database to find."""
+    old = {row["code"]: row for row in before.outlines.to_dict("records")}
+    by_name = {
+        skeleton(row[name]): code
+        for code, row in old.items()
+        for name in ("name_en", "name_ru", "code")
+        if pd.notna(row[name])
+    }
+    proposal, new, seen = (
+        Proposal(before, before),
+        {code: dict(row) for code, row in old.items()},
+        set(),
+    )
+    for row in rows:
+        code = (
+            row["code"] if row["code"] in old else by_name.get(skeleton(row["code"]), row["code"])
+        )
+        try:
+            if code in seen:
+                raise _Faulty("doubled code", "is in the file twice; make its parts one feature")
+            seen.add(code)
+            if code not in old and not options.add:
+                raise _Faulty(
+                    "unknown code", f"{unknown('code', code, old)}; --add makes it a new one"
+                )
+            new[code] = _updated(old.get(code), row | {"code": code}, new, options)
+        except _Faulty as fault:
+            proposal.faults.append(Fault(fault.args[0], code, fault.args[1]))
+    for code in options.remove:
+        if code not in old:
+            raise GeocatError(unknown("code", code, old))
+        new = {own: row for own, row in new.items() if code not in (own, row["parent"])}
+
+    redrawn = {
+        code
+        for code, row in new.items()
+        if row["geometry"] is not old.get(code, {}).get("geometry")
+    }
+    if options.take_overlap:
+        _take_overlaps(new, redrawn, proposal)
+    _trim_zones(new, redrawn, proposal)
+    frame = gpd.GeoDataFrame(list(new.values()), columns=[*ATTRIBUTES, "geometry"], crs=4326)
+    proposal.after = Layer.of(before.name, frame)
+    return proposal
+
+
+class _Faulty(Exception):
+    """A fault's kind and cause."""
+
+
+def _updated(
+    old: Outline | None, row: Outline, layer: dict[str, Outline], options: EditOptions
+) -> Outline:
+    outline = dict(old or dict.fromkeys(ATTRIBUTES) | {"code": row["code"], "approximate": False})
+    if old is None and (len(row["code"].split()) != 1 or "," in row["code"]):
+        raise _Faulty("bad attribute", "a code must be one word with no comma")
+    outline |= {name: row[name] for name in ("parent", "name_en", "name_ru") if name in row}
+    if "energy_class" in row:
+        outline["energy_class"] = known_scale(row["energy_class"])
+        if outline["energy_class"] not in REGIONAL_CLASSES:
+            raise _Faulty(
+                "bad attribute", unknown("energy class", row["energy_class"], REGIONAL_CLASSES)
+            )
+    if "rank" in row:
+        if not row["rank"].removesuffix(".0").isdecimal() or len(row["rank"]) > 8:
+            raise _Faulty("bad attribute", f"the rank {row['rank']!r} is not a whole number")
+        outline["rank"] = int(float(row["rank"]))
+    elif old is None:
+        outline["rank"] = 1 + max((other["rank"] for other in layer.values()), default=0)
+    if "approximate" in row:
+        outline["approximate"] = row["approximate"].lower() not in (
+            "false",
+            "f",
+            "0",
+            "0.0",
+            "no",
+            "нет",
+            "ложь",
+        )
+    outline["approximate"] &= not options.official
+    outline["geometry"] = _checked_shape(row["geometry"], old and old["geometry"])
+    return outline
+
+
+def _checked_shape(drawn: shapely.Geometry | None, old: Any) -> shapely.MultiPolygon:
+    """The shape cut at 180°; `old` itself if the two are the same."""
+    if drawn is None or drawn.is_empty or shapely.get_dimensions(drawn) < 2:
+        raise _Faulty("invalid outline", "is not a polygon")
+    points = shapely.get_coordinates(drawn)
+    if not (np.abs(points) <= 360).all():
+        raise _Faulty(
+            "invalid outline", f"is not in degrees: {points[0].tolist()}; is its CRS set?"
+        )
+    flipped = shapely.transform(drawn, lambda xy: xy[:, ::-1])
+    fits_flipped = (
+        old and old.intersects(flipped.envelope.centroid) and not old.intersects(drawn.envelope)
+    )
+    if (np.abs(points[:, 1]) > 90).any() or fits_flipped:
+        x, y = points[np.abs(points[:, 1]).argmax()]
+        raise _Faulty(
+            "swapped axes", f"latitude and longitude look swapped: latitude {y:g}, longitude {x:g}"
+        )
+    parts = [part for part in continuous(drawn) if part.geom_type == "Polygon"]
+    if not parts:
+        raise _Faulty("invalid outline", f"encloses nothing, at {place_text(drawn.envelope)}")
+    for part in parts:
+        if not part.is_valid:
+            raise _Faulty("invalid outline", invalidity(part))
+    shape = (
+        split(shapely.union_all([split(part) for part in parts]))
+        if len(parts) > 1
+        else split(parts[0])
+    )
+    return old if old and (old ^ shape).area < SPECK else shape
+
+
+def _take_overlaps(layer: dict[str, Outline], redrawn: set[str], proposal: Proposal) -> None:
+    for code in sorted(redrawn):
+        taker = layer[code]
+        for other in layer.values():
+            same_level = other["parent"] == taker["parent"] or (
+                pd.isna(other["parent"]) and pd.isna(taker["parent"])
+            )
+            shared = other["geometry"] & taker["geometry"]
+            if same_level and other["code"] not in redrawn and shared.area > SPECK:
+                proposal.notes.append(
+                    f"{code} takes from {other['code']} around {place_text(polygons_of(shared))}"
+                )
+                _shrink(other, other["geometry"] - taker["geometry"], proposal)
+
+
+def _trim_zones(layer: dict[str, Outline], redrawn: set[str], proposal: Proposal) -> None:
+    """A zone that the file does not redraw follows its region's border."""
+    for code, zone in layer.items():
+        region = layer.get(zone["parent"])
+        if region and code not in redrawn and (zone["geometry"] - region["geometry"]).area > SPECK:
+            proposal.notes.append(f"the zone {code} is trimmed to its region {region['code']}")
+            _shrink(zone, zone["geometry"] & region["geometry"], proposal)
+
+
+def _shrink(outline: Outline, rest: shapely.Geometry, proposal: Proposal) -> None:
+    if rest.area > SPECK:
+        outline["geometry"] = shapely.orient_polygons(polygons_of(rest))
+    else:
+        cause = (
+            f"nothing would be left of it around {place_text(outline['geometry'])}; use --remove"
+        )
+        proposal.faults.append(Fault("nothing left", outline["code"], cause))

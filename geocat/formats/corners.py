@@ -1,0 +1,146 @@
+"""Outlines as a table of corners, the way a yearbook prints them.
+
+Either a row for each outline, with all its corners in one cell ('43N-30E 46N-30E …'), or a row
+for each corner. In one cell, '/' starts a hole and '|' another part.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocat.errors import GeocatError
+from geocat.formats.gis import Features
+from geocat.formats.table.headings import meaning_of
+from geocat.formats.table.numbers import coordinate
+from geocat.model.lettering import DASHES, skeleton
+from geocat.regions.antimeridian import in_window, narrowest_span
+
+_CORNER_HEADINGS = set(
+    map(skeleton, ("corners", "coordinates", "координаты", "координаты углов", "углы"))
+)
+_DEGREES = r"\d+(?:[.,]\d+)?(?:\s*°(?:\s*\d+(?:[.,]\d+)?\s*['′])?)?"
+_CORNER = re.compile(
+    rf"[\s;,(]*(?P<latitude>-?{_DEGREES}(?:\s*(?:[NS]|[сю]\.?\s*ш\.?))?)"
+    r"(?:\s*[,;]\s*|\s+-\s+|-\s*|\s+|(?<=[NS]))"
+    rf"(?P<longitude>-?{_DEGREES}(?:\s*(?:[EWЕ]|[вз]\.?\s*д\.?))?)[\s;,.)]*",
+    re.IGNORECASE,
+)
+Corner = tuple[float, float]
+
+
+def is_header(row: Sequence[str]) -> bool:
+    roles = {meaning_of(cell).role for cell in row}
+    has_corners = bool(_CORNER_HEADINGS & set(map(skeleton, row)))
+    return len(row) > 1 and (has_corners or {"latitude", "longitude"} <= roles)
+
+
+def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
+    """`rows` are numbered by their line, and start with the header."""
+    (_, headings), *body = rows
+    body = [(line, row) for line, row in body if any(row) and list(row) != list(headings)]
+    remarks = [
+        line
+        for line, row in body
+        if sum(map(bool, row)) == 1 and not re.search(r"\d\D+\d", "".join(row))
+    ]
+    for line, row in body:
+        if any(row[len(headings) :]):
+            raise GeocatError(f"{name}, line {line}: more cells than the header has")
+    padded = {
+        line: [*row, *[""] * len(headings)][: len(headings)]
+        for line, row in body
+        if line not in remarks
+    }
+    table = pd.DataFrame(padded.values(), index=list(padded), columns=headings, dtype=object)
+    table = table.loc[:, ~table.columns.duplicated()]
+    listed = [heading for heading in table if skeleton(heading) in _CORNER_HEADINGS]
+    if listed:
+        shapes = [
+            _shape(cell, f"{name}, line {line}") for line, cell in table.pop(listed[0]).items()
+        ]
+    else:
+        table, shapes = _by_rows(table, name)
+    notes = [f"skipped the text on line {line}" for line in remarks]
+    return Features(name, "corners", table.reset_index(drop=True), np.array(shapes, object), notes)
+
+
+def _corner(
+    latitude: str, longitude: str, place: str, signs: tuple[float, float] = (1, 1)
+) -> Corner:
+    y, x = coordinate(latitude, "latitude"), coordinate(longitude, "longitude")
+    if y is None or x is None:
+        raise GeocatError(f"{place}: {latitude!r}, {longitude!r} is not a latitude and a longitude")
+    return x[0] * signs[1], y[0] * signs[0]
+
+
+def _ring(corners: list[Corner], place: str) -> list[Corner]:
+    if len(set(corners)) < 3:
+        raise GeocatError(f"{place}: an outline needs at least three corners")
+    return corners
+
+
+def _listed_corners(text: str, place: str) -> list[Corner]:
+    corners, position = [], 0
+    text = re.sub(f"[{DASHES}]", "-", text).strip()
+    while position < len(text):
+        found = _CORNER.match(text, position)
+        if found is None:
+            raise GeocatError(
+                f"{place}: {text[position : position + 30]!r} is not a corner like 43N-30E"
+            )
+        corners.append(_corner(found["latitude"], found["longitude"], place))
+        position = found.end()
+    return _ring(corners, place)
+
+
+def _shape(cell: str, place: str) -> shapely.MultiPolygon:
+    parts = [[_listed_corners(ring, place) for ring in part.split("/")] for part in cell.split("|")]
+    return shapely.MultiPolygon([shapely.Polygon(rings[0], rings[1:]) for rings in parts])
+
+
+def _by_rows(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[shapely.Geometry]]:
+    """The first column that is not a number names the outline; an empty cell means 'as above'."""
+    axes = [
+        next(h for h in table if meaning_of(h).role == axis) for axis in ("latitude", "longitude")
+    ]
+    signs = (meaning_of(axes[0]).factor or 1, meaning_of(axes[1]).factor or 1)
+    others = table.drop(columns=axes)
+    names = [h for h, cells in others.items() if cells.str.contains(r"[^\W\d]").any()]
+    if not names:
+        raise GeocatError(
+            f"{name}: there is no column with each corner's region; add one named code"
+        )
+    key = others[names].replace("", None).ffill().fillna("")
+    runs = (key != key.shift()).any(axis="columns").cumsum()
+    shapes = []
+    for _, run in table.groupby(runs):
+        corners = [
+            _corner(y, x, f"{name}, line {line}", signs) for line, y, x in run[axes].itertuples()
+        ]
+        shapes.append(shapely.Polygon(_ring(corners, f"{name}, line {run.index[0]}")))
+    return others[~runs.duplicated()], shapes
+
+
+def corners_text(shape: shapely.Geometry) -> str:
+    """
+    >>> corners_text(shapely.MultiPolygon([shapely.box(170, 60, 180, 61.5)]))
+    '60N-180E 61.5N-180E 61.5N-170E 60N-170E'
+    """
+    west, _ = narrowest_span(shapely.get_coordinates(shapely.segmentize(shape, 10))[:, 0])
+    whole = shapely.simplify(in_window(shape, west), 0)
+    # An edge of over 180° would be read as going the other way round.
+    parts = shapely.get_parts(shapely.segmentize(whole, 179))
+    return " | ".join(" / ".join(map(_ring_text, shapely.get_rings(part))) for part in parts)
+
+
+def _ring_text(ring: shapely.LinearRing) -> str:
+    def degrees(value: float, letters: str) -> str:
+        return np.format_float_positional(abs(value), 11, trim="-") + letters[int(value < 0)]
+
+    corners = shapely.get_coordinates(ring)[:-1]
+    return " ".join(
+        f"{degrees(y, 'NS')}-{degrees(x - 360 if x > 180 else x, 'EW')}" for x, y in corners
+    )

@@ -1,0 +1,124 @@
+"""Files of outlines and other shapes: GIS layers, or a table of corners."""
+
+import json
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geocat.errors import GeocatError
+from geocat.files import replacing
+from geocat.formats import corners, gis
+from geocat.formats.inputs import Input, inputs
+from geocat.formats.plain_tables import records
+from geocat.formats.table import delimited, workbook
+from geocat.formats.writers import Export, format_of, write
+from geocat.formats.writers.gis import through_gdal
+from geocat.model.encoding import decode
+from geocat.regions import APPROXIMATE_NOTE, Layer
+from geocat.regions.rings import continuous, place_text
+
+# A centimetre: coarse enough that a corner comes back from another datum as it was.
+_DECIMALS = 7
+SHAPEFILE_NAMES = {"energy_class": "energy_cls", "approximate": "approx"}
+
+
+def read_features(path: str | PathLike[str]) -> list[gis.Features]:
+    """Every layer of a file that has shapes."""
+    layers = [one for file in inputs(Path(path)) for one in _layers(file) if one.shapes is not None]
+    if not any(len(layer.attributes) for layer in layers):
+        raise GeocatError(
+            f"{path}: holds no shapes; give a GIS layer, or a table with the columns code and "
+            "corners, or code, latitude and longitude"
+        )
+    return layers
+
+
+def _layers(file: Input) -> list[gis.Features]:
+    if gis.binary_format(file.data):
+        return gis.read_binary(file, decimals=_DECIMALS)
+    if file.data.startswith(workbook.STARTS):
+        sheets = workbook.sheets(file.data, file.name)
+        tables = {f"{file.name}[{title}]": [list(enumerate(rows, 1))] for title, rows in sheets}
+    else:
+        text = decode(file.data, file.name).text
+        if gis.is_json(text):
+            return [gis.read_json(text, file.name, _DECIMALS)]
+        tables = {file.name: [delimited.numbered_rows(text, separator) for separator in ";\t,"]}
+    layers = []
+    for name, readings in tables.items():
+        trimmed = [[(n, [cell.strip() for cell in row]) for n, row in rows] for rows in readings]
+        starts = (rows[n:] for rows in trimmed for n in range(len(rows[:50])))
+        if found := next((rows for rows in starts if corners.is_header(rows[0][1])), None):
+            layers.append(corners.read_corners(name, found))
+    return layers
+
+
+def read_shapes(path: str | PathLike[str]) -> list[shapely.Geometry]:
+    """All the shapes of a file as valid single parts, each in one piece across 180°."""
+    shapes = [shape for layer in read_features(path) for shape in layer.shapes if shape]  # type: ignore[union-attr]
+    return checked_parts(shapes, str(path))
+
+
+def checked_parts(shapes: list[shapely.Geometry], name: str) -> list[shapely.Geometry]:
+    for shape in shapes:
+        if not (np.abs(shapely.get_coordinates(shape)) <= [360, 90]).all():
+            raise GeocatError(f"{name}: is not in longitude and latitude; are the axes swapped?")
+    parts = [part for shape in shapes for part in continuous(shape)]
+    for part in parts:
+        if not part.is_valid:
+            raise GeocatError(f"{name}: {invalidity(part)}")
+    return parts
+
+
+def invalidity(shape: shapely.Geometry) -> str:
+    reason, _, where = shapely.is_valid_reason(shape).partition("[")
+    spot = f" at {place_text(shapely.Point(*map(float, where[:-1].split()[:2])))}" if where else ""
+    return f"invalid outline: {reason.lower()}{spot}"
+
+
+def write_layer(layer: Layer, path: str | PathLike[str]) -> None:
+    """GeoJSON, GeoPackage or Shapefile; CSV and XLSX give a table of corners."""
+    path, kind = Path(path), format_of(Path(path), None)
+    shapes = shapely.orient_polygons(layer.outlines.geometry.to_numpy())
+    table = pd.DataFrame(layer.outlines.drop(columns="geometry"))
+    table.insert(0, "layer", layer.name)
+    if kind in ("csv", "xlsx"):
+        texts = [corners.corners_text(shape) for shape in shapes]
+        if kind == "xlsx" and max(map(len, texts)) > 32_767:
+            raise GeocatError(f"{path}: an outline has too many corners for a cell; use CSV")
+        write(Export([table.assign(corners=texts)]), path)
+        return
+    if kind not in ("geojson", "json", "gpkg", "shp"):
+        raise GeocatError(f"{path}: the name must end in .geojson, .gpkg, .shp, .csv or .xlsx")
+    with replacing(path) as draft:
+        if kind == "gpkg":
+            through_gdal(table, shapes, draft, "GPKG", layer=layer.name, VERSION="1.2")
+        elif kind == "shp":
+            through_gdal(
+                table.rename(columns=SHAPEFILE_NAMES),
+                shapes,
+                draft,
+                "ESRI Shapefile",
+                encoding="utf-8",
+            )
+        else:
+            draft.write_text(_geojson(layer, table, shapes), encoding="utf-8")
+
+
+def _geojson(layer: Layer, table: pd.DataFrame, shapes: np.ndarray) -> str:
+    """RFC 7946, a feature to a line."""
+    features = [
+        json.dumps(
+            {"type": "Feature", "properties": row, "geometry": shape.__geo_interface__},
+            ensure_ascii=False,
+        )
+        for row, shape in zip(records(table), shapes, strict=True)
+    ]
+    head = {"type": "FeatureCollection", "name": layer.name}
+    if layer.approximate:
+        head["description"] = APPROXIMATE_NOTE
+    members = json.dumps(head, ensure_ascii=False)[1:-1]
+    return f'{{{members}, "features": [\n' + ",\n".join(features) + "\n]}\n"
