@@ -180,3 +180,10 @@ def test_damaged_files_are_read_or_refused(cli, write, tmp_path, name):
             assert path.name in str(refusal)
             outcomes.add("refused")
     assert outcomes - {2}, "some of the damage must have been noticed"
+
+
+def test_a_declared_encoding_and_hard_spaces(write):
+    text = SAMPLES["xml"].replace("UTF-8", "ISO-8859-2").replace("Near Kamchatka", "Łódź")
+    for encoding in ("iso-8859-2", "utf-8"):
+        assert geocat.read(write(text, encoding=encoding)).events["name"][0] == "Łódź"
+    assert len(geocat.read(write(SAMPLES["isf"].replace(" ", "\xa0"))).origins) == 3

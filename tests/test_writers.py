@@ -188,3 +188,9 @@ def test_comcat_geojson_before_1970(write):
         21.6,
         9,
     ]
+
+
+@pytest.mark.parametrize("retyped", [str.upper, lambda header: header.replace("m_", "m ")])
+def test_a_derived_m_is_known_under_retyped_headings(cli, write, retyped):
+    header, rest = cli("unify", write(table({"Ks": 12.1}))).out.split("\n", 1)
+    assert "M" not in geocat.unify(write(f"{retyped(header)}\n{rest}"))

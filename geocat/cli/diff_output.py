@@ -25,11 +25,12 @@ class DiffFlags(OutputFlags):
     def report(self, changes: "Changes") -> None:
         from geocat.editing.changes import OVERVIEW
 
-        if self.by_region:
-            self.emit([changes.regions])
-        else:
-            self.emit([changes.events], OVERVIEW)
+        # The list comes last, since a reader such as `head` may end the command there.
         tell(*changes.lines())
         if self.map:
             changes.map(self.map, self.lang)
             tell(f"wrote {self.map}")
+        if self.by_region:
+            self.emit([changes.regions])
+        else:
+            self.emit([changes.events], OVERVIEW)

@@ -73,7 +73,6 @@ def unify(
     rule_set = load_rules(rules or DEFAULT_RULES)
     bulletins = _read(files, reading, rejects, fail_on_bad_rows)
     unified = unify_bulletin(joined(bulletins), rule_set, strict)
-    out.emit_events([unified], classes)
     for bulletin in bulletins:
         tell(*source_lines(bulletin.sources[0], len(bulletin), "unified"))
     tell(*(f"{rule_set.name}: {line}" for line in unified.gaps().lines()))
@@ -85,6 +84,7 @@ def unify(
         earthquakes = events[events["event_type"] == EARTHQUAKE]
         make_map(earthquakes, map, regions=unified.layer, lang=lang, classes=starts)
         tell(f"wrote {map}")
+    out.emit_events([unified], classes)
 
 
 def import_(

@@ -163,7 +163,8 @@ def _tell_version(version: "Version | None") -> None:
     else:
         events = counted(version.events, "event")
         tell(
-            f"{version.layer} is at version {version.version}: {', '.join(version.changed)}; {events} changed"
+            f"{version.layer} is at version {version.version}: "
+            f"{', '.join(version.changed)}; {events} changed"
         )
 
 

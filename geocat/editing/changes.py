@@ -71,7 +71,8 @@ class Changes:
             if row.old_events != row.new_events or row.old_area_km2 != row.new_area_km2:
                 lines.append(
                     f"{row.code}: {row.old_events} → {row.new_events} events "
-                    f"({row.new_events - row.old_events:+}), {row.old_area_km2} → {row.new_area_km2} km² "
+                    f"({row.new_events - row.old_events:+}), "
+                    f"{row.old_area_km2} → {row.new_area_km2} km² "
                     f"({row.new_area_km2 - row.old_area_km2:+})"
                 )
         return lines

@@ -2,11 +2,11 @@
 
 import shapely
 
-from geocat.editing.proposal import SPECK, Fault
+from geocat.editing.proposal import Fault
 from geocat.regions import Layer
 from geocat.regions.antimeridian import polygons_of
 from geocat.regions.measures import area_km2
-from geocat.regions.rings import place_text
+from geocat.regions.rings import SPECK, place_text
 
 _SLIVER_DEG = 0.05
 # An open strip is a gap, and not just a new outer border, if this much of its edge is a second

@@ -107,7 +107,7 @@ def propose(before: Layer, rows: Sequence[Outline], options: EditOptions) -> Pro
         set(),
     )
     for row in rows:
-        code = (
+        code = str(
             row["code"] if row["code"] in old else by_name.get(skeleton(row["code"]), row["code"])
         )
         try:
@@ -146,7 +146,9 @@ class _Faulty(Exception):
 def _updated(
     old: Outline | None, row: Outline, layer: dict[str, Outline], options: EditOptions
 ) -> Outline:
-    outline = dict(old or dict.fromkeys(ATTRIBUTES) | {"code": row["code"], "approximate": False})
+    outline: Outline = dict(
+        old or dict.fromkeys(ATTRIBUTES) | {"code": row["code"], "approximate": False}
+    )
     if old is None and (len(row["code"].split()) != 1 or "," in row["code"]):
         raise _Faulty("bad attribute", "a code must be one word with no comma")
     outline |= {name: row[name] for name in ("parent", "name_en", "name_ru") if name in row}

@@ -94,7 +94,8 @@ def _read_text(file: Input, options: ReadOptions) -> Bulletin:
     text = decoded.text
     if gis.is_json(text):
         return _read_points(gis.read_json(text, file.name), options)
-    reader = next((reader for reader in _BULLETINS if reader.detect(text)), None)
+    spaced = text.replace("\xa0", " ")  # as text copied from a web page has it
+    reader = next((reader for reader in _BULLETINS if reader.detect(spaced)), None)
     if reader is not quakeml:
         _check_is_lines_of_text(text, file.name)
     source = Source(file.name, "", _digest(text), notes=[decoded.note] if decoded.note else [])
@@ -103,7 +104,7 @@ def _read_text(file: Input, options: ReadOptions) -> Bulletin:
     source.format = reader.NAME
     refuse_table_options(source, options)
     collector = Collector(source, options)
-    reader.read(text, collector)
+    reader.read(text if reader is quakeml else spaced, collector)
     return collector.finish()
 
 

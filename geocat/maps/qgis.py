@@ -27,13 +27,16 @@ def write_project(folder: Path, reader: URL, editor: URL, layer: Layer, lang: st
     """Events are opened as `reader`; regions and zones as `editor`, so they can be redrawn."""
     longitude, latitude = outline_points(layer)
     view = View.around(longitude, latitude)
-    crs = view.projection()
+    # QGIS joins corners by straight lines, which only a cylindrical projection keeps true.
+    true_at = min((view.south + view.north) / 2, 55)
+    crs = pyproj.CRS(f"+proj=eqc +lat_ts={true_at:.0f} +lon_0={view.central_meridian} +datum=WGS84")
     root = etree.Element("qgis", version="3.22.0", projectname="geocat")
     _add_crs(add(root, "projectCrs"), crs)
     add(root, "transaction", mode="BufferedGroups")  # neighbours are saved in one transaction
     tree, layers = add(root, "layer-tree-group"), add(root, "projectlayers")
 
     def add_layer(name: str, title: str, geometry: str, provider: str, source: str) -> _Element:
+        name = f"geocat_layer_{name}"  # QGIS replaces an id of ten letters or fewer
         add(tree, "layer-tree-layer", id=name, name=title, checked="Qt::Checked", expanded="1")
         element = add(layers, "maplayer", type="vector", geometry=geometry, labelsEnabled="1")
         for tag, text in {
@@ -58,13 +61,22 @@ def write_project(folder: Path, reader: URL, editor: URL, layer: Layer, lang: st
             element, style="no", outline_color=style.BORDER, outline_width=width, outline_style=dash
         )
         if name == "regions":
-            text = {"fieldName": f"name_{lang}", "fontSize": 8, "textColor": "47,74,63,255"}
+            text = {
+                "fieldName": f"name_{lang}",
+                "fontSize": 9,
+                "fontWeight": 63,
+                "textColor": "47,74,63,255",
+            }
             settings = add(add(element, "labeling", type="simple"), "settings")
             add(add(settings, "text-style", **text), "text-buffer", bufferDraw=1, bufferSize=0.7)
             add(settings, "text-format", autoWrapLength=20)
             add(settings, "placement", placement=4)
     land = add_layer("land", "Land (GSHHG)", "Polygon", "ogr", "./land.gpkg|layername=land")
     _style_areas(land, color=style.LAND, outline_color=style.SHORE, outline_width=0.1)
+
+    order = add(tree, "custom-order", enabled=0)
+    for name in layers.xpath("maplayer/id/text()"):
+        add(order, "item", name)
 
     x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(longitude, latitude)
     extent = {"xmin": min(x), "ymin": min(y), "xmax": max(x), "ymax": max(y)}
@@ -85,12 +97,12 @@ def write_project(folder: Path, reader: URL, editor: URL, layer: Layer, lang: st
 
 
 def _source(url: URL, view: str, key: str, kind: str, where: str = "") -> str:
-    settings = {
+    settings: dict[str, object] = {
         "dbname": url.database,
         "host": url.query.get("host", url.host),
         "user": url.username,
     }
-    settings |= {"port": url.query.get("port", url.port), "sslmode": url.query.get("sslmode")}
+    settings |= {"port": url.query.get("port") or url.port, "sslmode": url.query.get("sslmode")}
     quoted = {
         name: str(text).replace("\\", "\\\\").replace("'", "\\'")
         for name, text in settings.items()
@@ -110,15 +122,12 @@ def _add_crs(parent: _Element, crs: pyproj.CRS) -> None:
         add(element, "authid", "EPSG:4326")
 
 
-def _add_symbol(
-    parent: _Element, name: str, kind: str, drawing: str, **properties: object
-) -> _Element:
+def _add_symbol(parent: _Element, name: str, kind: str, drawing: str, **properties: object) -> None:
     symbol = add(parent, "symbol", name=name, type=kind, alpha=1, clip_to_extent=0)
     layer = add(symbol, "layer", enabled=1, **{"class": drawing})
     options = add(layer, "Option", type="Map")
     for key, value in properties.items():
         add(options, "Option", name=key, value=value, type="QString")
-    return layer
 
 
 def _style_events(layer: _Element) -> None:
@@ -141,24 +150,16 @@ def _style_events(layer: _Element) -> None:
 
 
 def _style_areas(layer: _Element, **fill: object) -> None:
-    """Edges are straight in degrees, so they are densified before they are projected."""
     drawn = add(add(layer, "renderer-v2", type="singleSymbol"), "symbols")
-    dense = {"SymbolType": "Fill", "geometryModifier": "densify_by_distance($geometry, 0.5)"}
-    _add_symbol(
-        _add_symbol(drawn, "0", "fill", "GeometryGenerator", **dense),
-        "@0@0",
-        "fill",
-        "SimpleFill",
-        **fill,
-    )
+    _add_symbol(drawn, "0", "fill", "SimpleFill", **fill)
 
 
 def _write_land(path: Path, view: View) -> None:
     window = (
         max(view.west - 40, view.middle - 175),
-        max(view.south - 25, -85),
+        max(view.south - 45, -85),
         min(view.east + 40, view.middle + 175),
-        min(view.north + 25, 89),
+        min(view.north + 25, 90),
     )
     found = geography(window, detail=0.03)
     land = shapely.get_parts(shapely.union_all(found.land) - shapely.union_all(found.lakes))

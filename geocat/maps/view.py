@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geocat.maps.geography import Bounds
 from geocat.regions import Layer
-from geocat.regions.antimeridian import in_window, narrowest_span
+from geocat.regions.antimeridian import in_window, narrowest_span, polygons_of
 
 _SMALLEST_SPAN = 2.0  # degrees
 _WORLD_CUT = -25  # a world map is cut in the Atlantic, so Russia stays whole
@@ -44,6 +44,10 @@ class View:
         return (self.west + self.east) / 2
 
     @property
+    def central_meridian(self) -> int:
+        return (round(self.middle) + 180) % 360 - 180
+
+    @property
     def span(self) -> float:
         """The longer side, in degrees of latitude."""
         squeeze = np.cos(np.radians((self.south + self.north) / 2))
@@ -51,7 +55,7 @@ class View:
 
     def projection(self) -> pyproj.CRS:
         """Polar for the Arctic, conic for other parts of a hemisphere, else Equal Earth."""
-        centre = f"+lon_0={(round(self.middle) + 180) % 360 - 180} +datum=WGS84"
+        centre = f"+lon_0={self.central_meridian} +datum=WGS84"
         middle, sixth = (self.south + self.north) / 2, (self.north - self.south) / 6
         if min(abs(self.south), abs(self.north)) >= 66 and self.south * self.north > 0:
             return pyproj.CRS(
@@ -60,7 +64,7 @@ class View:
         if self.east - self.west > 240 or abs(middle) < 15 or self.north - self.south > 80:
             return pyproj.CRS(f"+proj=eqearth {centre}")
         parallels = f"+lat_1={self.south + sixth:.2f} +lat_2={min(self.north - sixth, 72):.2f}"
-        return pyproj.CRS(f"+proj=eqdc {parallels} +lat_0={middle:.2f} {centre}")
+        return pyproj.CRS(f"+proj=lcc {parallels} +lat_0={middle:.2f} {centre}")
 
     def unwrapped(self, longitude: ArrayLike) -> NDArray[np.float64]:
         """Longitudes within 180° of the view's middle."""
@@ -91,7 +95,7 @@ def label_points(
     occupied = np.unique(np.round(np.column_stack([longitude, latitude]) / cell), axis=0) * cell
     spots: list[tuple[float, float]] = []
     for shape in shapes:
-        seen = shape & box
+        seen = polygons_of(shape & box)
         room = seen if seen.area > min(shape.area, box.area) / 5 else shape
         west, south, east, north = room.bounds
         grid = np.meshgrid(np.linspace(west, east, 27), np.linspace(south, north, 27))

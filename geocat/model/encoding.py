@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from geocat.errors import GeocatError, listed
@@ -18,6 +19,7 @@ _CODE_PAGES = ("cp1251", "cp866", "koi8-r", "cp1252")
 _RUSSIAN = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _USUAL_SIGNS = "°±·–—«»№“”’…\xa0"
 _NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
+_DECLARED = re.compile(rb"(?:<\?xml[^>]*encoding|<meta[^>]*charset)=[\"']?([\w-]+)", re.IGNORECASE)
 LOST = "\ufffd"
 
 
@@ -72,12 +74,21 @@ def _unicode_form(data: bytes) -> str | None:
         return "utf-16-le" if odd > even else "utf-16-be"
     if data.isascii():
         return "utf-8"
+    declared = _DECLARED.search(head)
+    if declared and not _is_utf8(data):  # a file saved again as UTF-8 keeps its old declaration
+        with suppress(LookupError, UnicodeError):
+            data.decode(declared[1].decode())
+            return declared[1].decode()
     text = data.decode("utf-8", "replace")
     damaged = text.count(LOST) - data.count(LOST.encode())
     # A few damaged bytes do not make a UTF-8 file something else.
     if not damaged or 2 * damaged < len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8"
     return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode("utf-8", "ignore").encode() == data
 
 
 def _fit(data: bytes, code_page: str) -> float:

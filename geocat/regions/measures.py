@@ -19,5 +19,5 @@ def area_km2(shape: shapely.Geometry) -> float:
 
 
 def distance_km(x1: ArrayLike, y1: ArrayLike, x2: ArrayLike, y2: ArrayLike) -> NDArray[np.float64]:
-    arrays = np.broadcast_arrays(*(np.asarray(values, float) for values in (x1, y1, x2, y2)))
-    return np.asarray(_EARTH.inv(*arrays)[2]) / 1000
+    a, b, c, d = np.broadcast_arrays(*(np.asarray(values, float) for values in (x1, y1, x2, y2)))
+    return np.asarray(_EARTH.inv(a, b, c, d)[2]) / 1000

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -24,7 +24,7 @@ from geocat.store.bulk import timestamp_text
 from geocat.store.tables import origin
 
 Names = str | Sequence[str] | None
-Shapes = str | PathLike[str] | shapely.Geometry | None
+Shapes: TypeAlias = str | PathLike[str] | shapely.Geometry | None
 Test = ColumnElement[bool]
 ALL_TYPES = "all"
 _SORTED_BY = ("time", "m", "depth_km", "latitude", "longitude", "region", "agency", "event_id")
@@ -86,7 +86,7 @@ class Filters:
     def order(self, event: FromClause) -> list[ColumnElement[Any]]:
         if self.limit is not None and self.limit < 0:
             raise GeocatError("the limit cannot be negative")
-        order = []
+        order: list[ColumnElement[Any]] = []
         for key in [*names(self.sort), "time", "event_id"]:
             name = {"depth": "depth_km"}.get(key.lstrip("-"), key.lstrip("-"))
             if name not in _SORTED_BY:

@@ -24,9 +24,10 @@ _NUMBERS |= dict.fromkeys(("float4", "float8", "numeric"), "float64")
 def run_sql(connection: Connection, statement: str) -> Iterator[pd.DataFrame]:
     """The rows of one statement, in parts. The first geometry column is named `geometry`."""
     raw = driver(connection)
-    names = dict(raw.execute("SELECT oid::int8, typname FROM pg_type").fetchall())
+    names: dict[int, str] = dict(raw.execute("SELECT oid::int8, typname FROM pg_type").fetchall())
+    raw.execute("SET TRANSACTION READ ONLY; SET LOCAL DateStyle = ISO")
     raw.execute(
-        "SET TRANSACTION READ ONLY; SET LOCAL DateStyle = ISO; SET LOCAL search_path = geocat, public"
+        "SELECT set_config('search_path', 'geocat,' || current_setting('search_path'), true)"
     )
     may_be_reader = "SELECT pg_has_role(to_regrole(%s), 'member')"
     if raw.execute(may_be_reader, [READER]).fetchall()[0][0]:

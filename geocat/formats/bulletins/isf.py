@@ -36,7 +36,7 @@ def read(text: str, collector: Collector) -> None:
         text = html.unescape(
             re.sub(r"<[a-zA-Z/!][^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text)
         )
-    lines = text.split("\n")
+    lines = text.replace("\xa0", " ").split("\n")
     starts = [
         n for n, line in enumerate(lines) if line[:6].lower() == "event " and _is_title(lines, n)
     ]

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from geocat.errors import GeocatError, listed
 from geocat.formats.limits import MOST_COLUMNS
 from geocat.formats.table.headings import IGNORED, MAGNITUDE, OTHER, meaning_of
-from geocat.formats.table.meanings import understand
+from geocat.formats.table.meanings import is_geocat_table, understand
 from geocat.model.encoding import LOST
 from geocat.model.lettering import DASHES
 
@@ -103,6 +103,9 @@ def _continues_header(row: Row, above: Row) -> bool:
 
 def _stacked(upper: Row, lower: Row) -> list[str]:
     """One heading for each column of a two-row header. An upper cell may span several columns."""
+    for row in (lower, upper):
+        if is_geocat_table(row):
+            return list(row)
     headings, spanning = [], ""
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = top or (spanning if bottom else "")
@@ -113,7 +116,9 @@ def _stacked(upper: Row, lower: Row) -> list[str]:
             # 'Время' over 'ч', 'мин', 'с'; but 'Time' over 'UTC' is one column.
             headings.append(both if meaning_of(bottom).role == "time" == top_role else bottom)
             continue
-        options = [both, bottom, top] if top_role != "depth_km" or not top else [both]
+        # A depth over an unknown unit must not pass for kilometres.
+        in_doubt = top and top_role == "depth_km" and meaning_of(top).factor is None
+        options = [both] if in_doubt else [both, bottom, top]
         headings.append(next((text for text in options if meaning_of(text).role != OTHER), both))
     return headings
 

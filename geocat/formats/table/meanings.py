@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from geocat.errors import GeocatError
 from geocat.formats.table.headings import (
@@ -14,7 +15,7 @@ from geocat.formats.table.headings import (
     Meaning,
     meaning_of,
 )
-from geocat.model.columns import DERIVED, INPUT_COLUMNS, full_name
+from geocat.model.columns import DERIVED, INPUT_COLUMNS, LEADING, full_name
 from geocat.model.lettering import skeleton
 from geocat.model.scales import MOMENT, PUBLISHED
 
@@ -26,6 +27,7 @@ _INPUT_MEANINGS = (
     Meaning(SIGMA),
     Meaning(MAGNITUDE_AGENCY),
 )
+_OWN_NAMES = {skeleton(name): name for name in (*LEADING, *INPUT_COLUMNS) if name != "m"}
 _ERROR_OF = {
     MAGNITUDE: SIGMA,
     "depth_km": "depth_error_km",
@@ -51,8 +53,14 @@ _AFTER = {
 
 def is_geocat_table(headings: Sequence[str]) -> bool:
     """Whether geocat wrote this table, so that its `m` is derived and not a reported magnitude."""
-    derived = {"m_exact", "m_basis", "m_rule", "m_class"} & set(headings)
-    return bool(derived) or {"event_id", "source_id", "time_precision"} <= set(headings)
+    names = set(map(own_name, headings))
+    derived = {"m_exact", "m_basis", "m_rule", "m_class"} & names
+    return bool(derived) or {"event_id", "source_id", "time_precision"} <= names
+
+
+def own_name(heading: str) -> str:
+    """geocat's name for one of its columns, though a spreadsheet changed its case or spacing."""
+    return _OWN_NAMES.get(skeleton(heading), heading)
 
 
 def understand(headings: Sequence[str], named: Mapping[str, str]) -> list[Meaning]:
@@ -60,10 +68,15 @@ def understand(headings: Sequence[str], named: Mapping[str, str]) -> list[Meanin
     meanings = [meaning_of(own_names(heading)) for heading in headings]
     _apply_context(meanings, [skeleton(heading) for heading in headings])
     if is_geocat_table(headings):
-        derived = {*DERIVED, *(["event_id"] if "source_id" in headings else [])}
-        for position, heading in enumerate(headings):
+        names = list(map(own_name, headings))
+        if "m" not in names:  # in capitals it looks like the scale M, so go by its neighbour
+            names = [
+                "m" if pair == ("M", "m_exact") else pair[0] for pair in pairwise([*names, ""])
+            ]
+        derived = {*DERIVED, *(["event_id"] if "source_id" in names else [])}
+        for position, heading in enumerate(names):
             # Where a format has room for one magnitude, geocat puts M there and its input after.
-            is_m = INPUT_COLUMNS[0] in headings and meanings[position].role.startswith(MAGNITUDE)
+            is_m = INPUT_COLUMNS[0] in names and meanings[position].role.startswith(MAGNITUDE)
             if heading in INPUT_COLUMNS:
                 meanings[position] = _INPUT_MEANINGS[INPUT_COLUMNS.index(heading)]
             elif heading == "ContributorID":
