@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, FromClause, select
 
+from geocat.analysis.selection import statistics_of
+from geocat.analysis.statistics import Statistics
 from geocat.editing.changes import Changes
 from geocat.editing.editor import RegionEditor, diff_rules
 from geocat.errors import GeocatError
@@ -25,7 +28,7 @@ from geocat.rules.loader import RulesLike
 from geocat.standalone import labelled_frame
 from geocat.store import query, sources, tables
 from geocat.store.database import Database, Location
-from geocat.store.filters import Filters
+from geocat.store.filters import Filters, names
 from geocat.store.load import Imported, load
 from geocat.store.query import EVERY_EVENT
 from geocat.store.regions import layer_names, stored_layer
@@ -34,9 +37,6 @@ from geocat.store.schema import make_ready
 from geocat.store.user_sql import run_sql
 from geocat.summary import Gaps
 from geocat.unified import Unified, with_points
-
-if TYPE_CHECKING:
-    import folium
 
 
 class Catalog:
@@ -199,26 +199,37 @@ class Catalog:
         *,
         rules: RulesLike | None = None,
         strict: bool = False,
-        lang: str = "en",
-        title: str | None = None,
-        classes: Sequence[float] | None = None,
-        tiles: str | None = None,
-        **filters: Any,
-    ) -> "folium.Map":
-        """A map of the earthquakes that pass the filters, saved to `path` if one is given."""
+        **options: Any,
+    ) -> Any:
+        """Map the earthquakes that pass the filters. Other keywords are those of `make_map`."""
         from geocat.maps import make_map
 
-        selected = self.select(Filters(**{"type": EARTHQUAKE, **filters}), rules, strict)
-        frame = labelled_frame(selected, classes)
-        return make_map(
-            frame,
-            path,
-            regions=selected.layer,
-            lang=lang,
-            title=title,
-            classes=classes,
-            tiles=tiles,
-        )
+        given = {
+            field.name: options.pop(field.name)
+            for field in fields(Filters)
+            if field.name in options
+        }
+        filters = Filters(**{"type": EARTHQUAKE, **given})
+        selected = self.select(filters, rules, strict)
+        options.setdefault("focus", names(filters.zone) or names(filters.region))
+        return make_map(labelled_frame(selected, None), path, regions=selected.layer, **options)
+
+    def years(self) -> list[int]:
+        """The years in which there is an event."""
+        with self.database.transaction() as connection:
+            return query.years(connection)
+
+    def stats(
+        self, *, rules: RulesLike | None = None, strict: bool = False, **filters: Any
+    ) -> Statistics:
+        """Gives `energy()`, `level()`, `recurrence()` and `counts()` of the earthquakes."""
+        return statistics_of(self, Filters(**filters), rules, strict)
+
+    def yearbook(self, year: int, folder: str | PathLike[str], **options: Any) -> list[str]:
+        """Write a year's folder. Keywords are those of `geocat.yearbook.write_yearbook`."""
+        from geocat.yearbook import write_yearbook
+
+        return write_yearbook(self, year, folder, **options)
 
     @contextmanager
     def _reading(

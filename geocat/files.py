@@ -49,6 +49,29 @@ def replacing(path: Path) -> Iterator[Path]:
         raise GeocatError(f"{path}: cannot be written: {error.strerror or error}") from error
 
 
+@contextmanager
+def replacing_folder(path: Path) -> Iterator[Path]:
+    """Like `replacing`, for a folder and all that is in it."""
+    target = path.resolve()
+    if target.is_file() or Path.cwd().is_relative_to(target):
+        raise GeocatError(f"{path}: cannot be replaced, as it is a file or the working folder")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".geocat-", dir=target.parent) as drafts:
+            new, old = Path(drafts, "new"), Path(drafts, "old")
+            new.mkdir()
+            yield new
+            try:
+                if target.exists():
+                    target.rename(old)
+                new.rename(target)
+            finally:
+                if old.exists() and not target.exists():
+                    old.rename(target)
+    except OSError as error:
+        raise GeocatError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
 def current_user() -> str:
     """Who is at work, for the records."""
     try:

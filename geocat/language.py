@@ -42,3 +42,24 @@ class Language:
             if pattern in ("below {m}", "{m} and above"):
                 return self(pattern, m=float(number[0]))
         return self.decimals(self(label))
+
+    def number(self, value: float) -> str:
+        return self.decimals(f"{value:.10g}").replace("-", "−")
+
+    def scientific(self, value: float) -> str:
+        """
+        >>> Language("ru").scientific(3.927e14)
+        '3,93·10¹⁴'
+        """
+        mantissa, power = f"{value:.2e}".split("e")
+        return f"{self.decimals(mantissa)}·10{superscript(int(power))}"
+
+    def date(self, iso: str) -> str:
+        """A full or partial ISO date, as this language writes it."""
+        if self.code == "ru":
+            iso = ".".join(reversed(re.split(r"(?<=\d)-", iso)))
+        return re.sub(r"(?<!\d)-0*", "−", iso)
+
+
+def superscript(power: int) -> str:
+    return str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from geocat.cli import db, events, files, regions, rules, sources
+from geocat.cli import db, events, files, regions, rules, sources, stats
 from geocat.cli.console import tell
 from geocat.cli.options import DbOption, add_commands, group
 from geocat.errors import GeocatError
@@ -16,8 +16,14 @@ app = group(
     "\n\nExample: geocat demo"
 )
 add_commands(app, files.demo, files.unify, files.import_, events.query, events.explain, events.map_)
-add_commands(app, events.sql, events.qgis)
-for name, module in {"sources": sources, "rules": rules, "regions": regions, "db": db}.items():
+add_commands(app, stats.yearbook, events.sql, events.qgis)
+for name, module in {
+    "stats": stats,
+    "sources": sources,
+    "rules": rules,
+    "regions": regions,
+    "db": db,
+}.items():
     app.add_typer(module.app, name=name)
 
 

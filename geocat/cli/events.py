@@ -1,8 +1,9 @@
 """Commands that read stored events."""
 
 import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -55,9 +56,33 @@ def explain(
         print(printable(catalog.explain(event_id, rules, strict)))
 
 
+def _printing(help: str) -> Any:
+    return Option(help=help, rich_help_panel="PDF, SVG and PNG")
+
+
+@dataclass
+class PrintFlags:
+    page: Annotated[str | None, _printing("A3, A4 (the default), A5, or mm as in 170x120.")] = None
+    dpi: Annotated[int | None, _printing("For PNG. The default is 300.")] = None
+    greyscale: Annotated[
+        bool, Option("--greyscale", help="No colour.", rich_help_panel="PDF, SVG and PNG")
+    ] = False
+    colour_by: Annotated[Literal["m", "depth"] | None, _printing("What colour shows.")] = None
+    overlay: Annotated[list[Path] | None, _printing("A file of stations, faults or the like.")] = (
+        None
+    )
+    labels: Annotated[int | None, _printing("How many events to label. The default is 5.")] = None
+
+    def given(self) -> dict[str, Any]:
+        return {
+            name: one for name, one in vars(self).items() if one is not None and one is not False
+        }
+
+
 def map_(
     filters: FilterFlags,
-    output: Annotated[Path, Option("--output", "-o", help="The map's file.")],
+    printing: PrintFlags,
+    output: Annotated[Path, Option("--output", "-o", help="A .html, .pdf, .svg or .png file.")],
     rules: RulesOption = None,
     strict: StrictOption = False,
     lang: LangOption = "en",
@@ -80,6 +105,7 @@ def map_(
             title=title,
             classes=starts,
             tiles=tiles,
+            **printing.given(),
             **filters.given(),
         )
     tell(f"wrote {output}")

@@ -95,21 +95,13 @@ def file_outlines(layers: Sequence[Features]) -> list[Outline]:
 def propose(before: Layer, rows: Sequence[Outline], options: EditOptions) -> Proposal:
     """Lay the file's rows over a layer. Overlaps are for the database to find."""
     old = {row["code"]: row for row in before.outlines.to_dict("records")}
-    by_name = {
-        skeleton(row[name]): code
-        for code, row in old.items()
-        for name in ("name_en", "name_ru", "code")
-        if pd.notna(row[name])
-    }
     proposal, new, seen = (
         Proposal(before, before),
         {code: dict(row) for code, row in old.items()},
         set(),
     )
     for row in rows:
-        code = str(
-            row["code"] if row["code"] in old else by_name.get(skeleton(row["code"]), row["code"])
-        )
+        code = before.code_of(row["code"])
         try:
             if code in seen:
                 raise _Faulty("doubled code", "is in the file twice; make its parts one feature")

@@ -67,6 +67,24 @@ def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Featur
     return Features(name, "corners", table.reset_index(drop=True), np.array(shapes, object), notes)
 
 
+def read_points(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
+    """Like `read_corners`, but a row with a latitude and a longitude is a point of its own."""
+    (_, headings), *body = rows
+    at = {meaning_of(heading).role: column for column, heading in enumerate(headings)}
+    if not {"latitude", "longitude"} <= at.keys():
+        return read_corners(name, rows)
+    padded = {
+        line: [*row, *[""] * len(headings)][: len(headings)] for line, row in body if any(row)
+    }
+    points = [
+        shapely.Point(_corner(row[at["latitude"]], row[at["longitude"]], f"{name}, line {line}"))
+        for line, row in padded.items()
+    ]
+    return Features(
+        name, "points", pd.DataFrame(padded.values(), columns=headings), np.array(points, object)
+    )
+
+
 def _corner(
     latitude: str, longitude: str, place: str, signs: tuple[float, float] = (1, 1)
 ) -> Corner:

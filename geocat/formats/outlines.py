@@ -1,6 +1,7 @@
 """Files of outlines and other shapes: GIS layers, or a table of corners."""
 
 import json
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -13,21 +14,34 @@ from geocat.files import replacing
 from geocat.formats import corners, gis
 from geocat.formats.inputs import Input, inputs
 from geocat.formats.plain_tables import records
-from geocat.formats.table import delimited, workbook
+from geocat.formats.table import workbook
+from geocat.formats.table.small import Rows, small_tables
 from geocat.formats.writers import Export, format_of, write
 from geocat.formats.writers.gis import through_gdal
 from geocat.model.encoding import decode
+from geocat.model.lettering import skeleton
 from geocat.regions import APPROXIMATE_NOTE, Layer
 from geocat.regions.rings import continuous, place_text
 
 # A centimetre: coarse enough that a corner comes back from another datum as it was.
 _DECIMALS = 7
+_NAME_HEADINGS = [
+    skeleton(word) for word in ("name", "code", "station", "название", "код", "станция")
+]
 SHAPEFILE_NAMES = {"energy_class": "energy_cls", "approximate": "approx"}
 
 
-def read_features(path: str | PathLike[str]) -> list[gis.Features]:
+def read_features(
+    path: str | PathLike[str],
+    read_table: Callable[[str, Rows], gis.Features] = corners.read_corners,
+) -> list[gis.Features]:
     """Every layer of a file that has shapes."""
-    layers = [one for file in inputs(Path(path)) for one in _layers(file) if one.shapes is not None]
+    layers = [
+        one
+        for file in inputs(Path(path))
+        for one in _layers(file, read_table)
+        if one.shapes is not None
+    ]
     if not any(len(layer.attributes) for layer in layers):
         raise GeocatError(
             f"{path}: holds no shapes; give a GIS layer, or a table with the columns code and "
@@ -36,24 +50,27 @@ def read_features(path: str | PathLike[str]) -> list[gis.Features]:
     return layers
 
 
-def _layers(file: Input) -> list[gis.Features]:
+def _layers(file: Input, read_table: Callable[[str, Rows], gis.Features]) -> list[gis.Features]:
     if gis.binary_format(file.data):
         return gis.read_binary(file, decimals=_DECIMALS)
-    if file.data.startswith(workbook.STARTS):
-        sheets = workbook.sheets(file.data, file.name)
-        tables = {f"{file.name}[{title}]": [list(enumerate(rows, 1))] for title, rows in sheets}
-    else:
-        text = decode(file.data, file.name).text
-        if gis.is_json(text):
-            return [gis.read_json(text, file.name, _DECIMALS)]
-        tables = {file.name: [delimited.numbered_rows(text, separator) for separator in ";\t,"]}
-    layers = []
-    for name, readings in tables.items():
-        trimmed = [[(n, [cell.strip() for cell in row]) for n, row in rows] for rows in readings]
-        starts = (rows[n:] for rows in trimmed for n in range(len(rows[:50])))
-        if found := next((rows for rows in starts if corners.is_header(rows[0][1])), None):
-            layers.append(corners.read_corners(name, found))
-    return layers
+    if not file.data.startswith(workbook.STARTS) and gis.is_json(
+        text := decode(file.data, file.name).text
+    ):
+        return [gis.read_json(text, file.name, _DECIMALS)]
+    return [read_table(*table) for table in small_tables(file, corners.is_header)]
+
+
+def read_overlay(path: str | PathLike[str]) -> tuple[list[shapely.Geometry], list[str]]:
+    """Shapes to draw on a map, with their names. In a table, each row is a point."""
+    shapes, names = [], []
+    for layer in read_features(path, corners.read_points):
+        named = [one for one in layer.attributes if skeleton(str(one)) in _NAME_HEADINGS]
+        labels = layer.attributes[named[0]].fillna("") if named else [""] * len(layer.attributes)
+        for shape, label in zip(layer.shapes, labels, strict=True):  # type: ignore[arg-type]
+            parts = checked_parts([shape] if shape else [], str(path))
+            shapes += parts
+            names += [str(label)] * len(parts)
+    return shapes, names
 
 
 def read_shapes(path: str | PathLike[str]) -> list[shapely.Geometry]:

@@ -12,7 +12,7 @@ from geocat.model.times import iso_text
 
 _ROWS_AT_ONCE = 100_000
 # Always written with a decimal point, as magnitudes are printed.
-_TENTHS = ("m", "old_m", "new_m")
+_TENTHS = ("m", "old_m", "new_m", "min_m", "max_m", "mc")
 _FORMULA_START = r"^('*[-=+@\t\r])"
 _NUMBER = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$|^-+$"
 
@@ -35,8 +35,8 @@ def guarded(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(cells, _NUMBER), cells, escaped)
 
 
-def _quoted(cells: pa.Array) -> pa.Array:
-    special = pc.match_substring_regex(cells, '[",\r\n]')
+def _quoted(cells: pa.Array, separator: str = ",") -> pa.Array:
+    special = pc.match_substring_regex(cells, f'["{separator}\r\n]')
     if not pc.any(special).as_py():
         return cells
     doubled = pc.replace_substring(cells, '"', '""')
@@ -55,28 +55,28 @@ def cell_texts(column: pd.Series) -> pa.Array:
     return cells.fill_null("")
 
 
-def _csv_cells(column: pd.Series) -> pa.Array:
+def _csv_cells(column: pd.Series, separator: str) -> pa.Array:
     if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.DatetimeTZDtype):
         return cell_texts(column)
     # Text columns mostly repeat a few values, so each is examined once.
     encoded = cell_texts(column).dictionary_encode()
-    return _quoted(guarded(encoded.dictionary)).take(encoded.indices)
+    return _quoted(guarded(encoded.dictionary), separator).take(encoded.indices)
 
 
 def csv_rows(columns: Iterable[pa.Array]) -> pa.Array:
     return pc.binary_join_element_wise(*map(_quoted, columns), ",")
 
 
-def write_csv(tables: Iterable[pd.DataFrame], file: BinaryIO) -> None:
+def write_csv(tables: Iterable[pd.DataFrame], file: BinaryIO, separator: str = ",") -> None:
     """Write the parts of one table, which all have the same columns."""
     for number, table in enumerate(tables):
         if number == 0:
-            names = _csv_cells(pd.Series(table.columns, dtype="str")).to_pylist()
-            file.write(f"{','.join(names)}\n".encode())
+            names = _csv_cells(pd.Series(table.columns, dtype="str"), separator).to_pylist()
+            file.write(f"{separator.join(names)}\n".encode())
         for start in range(0, len(table), _ROWS_AT_ONCE):
             part = table.iloc[start : start + _ROWS_AT_ONCE]
             rows = pc.binary_join_element_wise(
-                *(_csv_cells(cells) for _, cells in part.items()), ","
+                *(_csv_cells(cells, separator) for _, cells in part.items()), separator
             )
             text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "\n")
             file.write(text[0].as_buffer())

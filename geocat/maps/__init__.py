@@ -1,5 +1,63 @@
 """Maps of epicentres, classed by M."""
 
-from geocat.maps.web import make_map
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from geocat.errors import GeocatError
+from geocat.language import Language
+from geocat.model.classes import Classes
+from geocat.regions import Layer, builtin_layer
 
 __all__ = ["make_map"]
+
+
+def make_map(
+    events: pd.DataFrame,
+    path: str | PathLike[str] | None = None,
+    *,
+    regions: Layer | None = None,
+    former: Layer | None = None,
+    lang: str = "en",
+    title: str | None = None,
+    classes: Sequence[float] | None = None,
+    tiles: str | None = None,
+    focus: Sequence[str] = (),
+    **printing: Any,
+) -> Any:
+    """Map a table from `unify` or `Catalog.query`, and save it if `path` is given.
+
+    Gives a folium map, or for .pdf, .svg and .png a Matplotlib figure; `printing` holds the
+    fields of `PrintOptions`. `classes` are the values of M at which classes start. `focus` names
+    outlines to show whole. On a folium map, `tiles` names an online base map, and `former` adds
+    another layer's borders where they differ.
+    """
+    layer = regions or builtin_layer(events.attrs.get("layer", "gsras"))
+    shared = (events, layer, Language(lang), title, Classes.of(classes), focus)
+    extension = ".html" if path is None else Path(path).suffix.lower()
+    if extension in (".html", ".htm"):
+        from geocat.maps import page, web
+
+        if printing:
+            raise GeocatError(
+                f"--{next(iter(printing)).replace('_', '-')} is for PDF, SVG and PNG maps"
+            )
+        web_map = web.web_map(*shared, former, tiles)
+        if path is not None:
+            page.save(web_map, path)
+        return web_map
+
+    from geocat.figures import EXTENSIONS, save_figure
+    from geocat.maps.printed import PrintOptions, printed_map
+
+    if path is None or extension not in EXTENSIONS:
+        raise GeocatError(f"{path}: a map's name must end in .html, .pdf, .svg or .png")
+    if tiles or former:
+        raise GeocatError(f"{path}: online tiles and former borders need an .html map")
+    options = PrintOptions(**printing)
+    figure = printed_map(*shared, options)
+    save_figure(figure, path, options.dpi)
+    return figure

@@ -4,7 +4,7 @@ import pandas as pd
 
 from geocat.language import Language
 from geocat.model.event_types import EARTHQUAKE
-from geocat.regions import Layer
+from geocat.regions import APPROXIMATE_NOTE, Layer
 
 
 def default_title(events: pd.DataFrame, say: Language) -> str:
@@ -21,3 +21,16 @@ def outline_names(layer: Layer, say: Language) -> dict[str, str]:
     outlines = layer.outlines
     names = outlines[f"name_{say.code}"].fillna(outlines["name_en"]).fillna(outlines["code"])
     return dict(zip(outlines["code"], names, strict=True))
+
+
+def map_notes(
+    events: pd.DataFrame, layer: Layer, say: Language, printed: bool = False
+) -> list[str]:
+    unplaced = int(events["latitude"].isna().sum())
+    notes = [
+        say("Rules: {name}", name=events.attrs["rules"]) if "rules" in events.attrs else "",
+        say("Not shown, with no location: {n}", n=unplaced) if unplaced else "",
+        say(APPROXIMATE_NOTE) if layer.approximate else "",
+        say("Coasts: GSHHG. Towns: GeoNames") if printed else "",
+    ]
+    return [note for note in notes if note]

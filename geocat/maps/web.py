@@ -1,8 +1,6 @@
 """The interactive map: what goes into it. `assets/` draws it."""
 
 from collections.abc import Sequence
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import folium
@@ -10,17 +8,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geocat.errors import GeocatError
 from geocat.language import Language
 from geocat.maps import page, style
-from geocat.maps.captions import default_title, outline_names
+from geocat.maps.captions import default_title, map_notes, outline_names
 from geocat.maps.geography import Bounds, geography
 from geocat.maps.view import View, label_points, outline_points
 from geocat.model.classes import Classes
 from geocat.model.event_types import EARTHQUAKE
 from geocat.model.symbols import symbols
 from geocat.model.times import readable_text
-from geocat.regions import APPROXIMATE_NOTE, Layer, builtin_layer
+from geocat.regions import Layer
 
 _UNITS_PER_DEGREE = 1000
 _WORDS = (
@@ -40,50 +37,37 @@ _WORDS = (
 )
 
 
-def make_map(
+def web_map(
     events: pd.DataFrame,
-    path: str | PathLike[str] | None = None,
-    *,
-    regions: Layer | None = None,
+    layer: Layer,
+    say: Language,
+    title: str | None,
+    grades: Classes,
+    focus: Sequence[str],
     former: Layer | None = None,
-    lang: str = "en",
-    title: str | None = None,
-    classes: Sequence[float] | None = None,
     tiles: str | None = None,
 ) -> folium.Map:
-    """A self-contained map of a table from `unify` or `Catalog.query`, saved if `path` is given.
-
-    `classes` are the values of M at which classes start. `tiles` names an online base map.
-    `former` adds the borders of another layer where they differ.
-    """
-    if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
-        raise GeocatError(f"{path}: a map's name must end in .html")
-    say, grades = Language(lang), Classes.of(classes)
-    layer = regions or builtin_layer(events.attrs.get("layer", "gsras"))
     # The strongest are drawn last, on top.
     shown = events.dropna(subset="latitude").sort_values(
         "m_exact", na_position="first", kind="stable"
     )
-    points = outline_points(layer) if shown.empty else (shown["longitude"], shown["latitude"])
+    points = shown[["longitude", "latitude"]].to_numpy().T
     gone = [] if former is None else _borders_only_in(former, layer)
-    if len(gone):
-        moved = shapely.get_coordinates([*gone, *_borders_only_in(layer, former)]).T
-        points = moved if shown.empty else np.hstack([points, moved])
+    anchors = shapely.get_coordinates(
+        [*gone, *(_borders_only_in(layer, former) if former else [])]
+    ).T
+    if focus or not (anchors.size or points.size):
+        anchors = outline_points(layer, list(focus))
+    points = np.hstack([points, anchors])
     view = View.around(*points)
     # Mercator blows the Arctic up and cannot reach the pole, but online tiles need it.
     polar = view.north > 72 and view.south > 20 and not tiles
-    notes = [
-        say("Rules: {name}", name=events.attrs["rules"]) if "rules" in events.attrs else "",
-        say("Not shown, with no location: {n}", n=len(events) - len(shown))
-        * (len(shown) < len(events)),
-        say(APPROXIMATE_NOTE) * layer.approximate,
-    ]
     content = {
         "language": say.code,
         "words": {word: say(word) for word in _WORDS},
         "title": title or default_title(events, say),
         "scale": events.attrs.get("scale", "M"),
-        "notes": [note for note in notes if note],
+        "notes": map_notes(events, layer, say),
         "classes": [
             {
                 "label": say.class_label(symbol.label),
@@ -93,15 +77,15 @@ def make_map(
             for symbol in symbols(grades, shown["m"])
         ],
         "view": view.bounds,
+        "anchors": np.column_stack([anchors[1], view.unwrapped(anchors[0])])[
+            :: 1 + anchors.size // 2000
+        ].tolist(),
         "former": _paths([shapely.transform(line, view.unwrapped_line) for line in gone]),
         "base": _base(view, polar),
         "outlines": _outlines(layer, view, shown, say),
         "events": _events(shown, view, grades, outline_names(layer, say), say),
     }
-    web_map = page.offline_map(content, view.middle if polar else None, tiles)
-    if path is not None:
-        page.save(web_map, path)
-    return web_map
+    return page.offline_map(content, view.middle if polar else None, tiles)
 
 
 def _borders_only_in(layer: Layer, other: Any) -> list[shapely.Geometry]:

@@ -88,6 +88,13 @@ def from_decimal_years(years: Floats) -> Instants:
     return start.astype("datetime64[us]") + seconds_span(np.round(years % 1 * length, 3))
 
 
+def decimal_years(times: pd.Series) -> Floats:
+    instants = as_instants(times)
+    start = instants.astype("datetime64[Y]")
+    length = (start + np.timedelta64(1, "Y")).astype("datetime64[us]") - start
+    return start.astype("int64") + 1970 + (instants - start) / length
+
+
 def seconds_span(seconds: Floats) -> NDArray[np.timedelta64]:
     return np.round(seconds * 1e6).astype("int64").astype("timedelta64[us]")
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from geocat.errors import GeocatError, unknown
 from geocat.files import shipped
+from geocat.model.lettering import skeleton
 
 ATTRIBUTES = {
     "code": "str",
@@ -65,6 +66,19 @@ class Layer:
     @property
     def approximate(self) -> bool:
         return bool(self.outlines["approximate"].any())
+
+    def code_of(self, written: str) -> str:
+        """The code of an outline that is named in either language; other text as it is."""
+        if written in (*self.region_codes, *self.zone_codes):
+            return written
+        names = (
+            self.outlines.set_index("code", drop=False)[["name_en", "name_ru", "code"]]
+            .stack()
+            .dropna()
+        )
+        return {skeleton(name): code for (code, _), name in names.items()}.get(
+            skeleton(written), written
+        )
 
     def locate(self, longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
         """The region, zone and energy class of each point.

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,6 +31,7 @@ class Database:
         self._url = _parsed(where) if "://" in where else None
         self.cluster = None if self._url else _cluster(Path(where))
         self._engine: Engine | None = None
+        self._moment: ContextVar[Connection | None] = ContextVar("moment", default=None)
 
     def __str__(self) -> str:
         return str(self.cluster.folder) if self.cluster else self.public_url
@@ -60,6 +62,11 @@ class Database:
     @contextmanager
     def transaction(self, snapshot: bool = False) -> Iterator[Connection]:
         """All or nothing. With `snapshot`, every statement sees the same moment."""
+        if (shared := self._moment.get()) is not None:
+            with shared.begin_nested() as savepoint:
+                yield shared
+                savepoint.rollback()  # drops its temporary tables
+            return
         level = "REPEATABLE READ" if snapshot else "READ COMMITTED"
         if self.cluster:
             self.cluster.start()
@@ -71,6 +78,16 @@ class Database:
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             raise self._refusal(cause) from None
+
+    @contextmanager
+    def one_moment(self) -> Iterator[None]:
+        """All that is read in the block sees the same state. Nothing written in it is kept."""
+        with self.transaction(snapshot=True) as connection:
+            token = self._moment.set(connection)
+            try:
+                yield
+            finally:
+                self._moment.reset(token)
 
     def close(self) -> None:
         if self._engine:

@@ -100,12 +100,12 @@ class Filters:
     def _periods(self) -> list[Test]:
         tests: list[Test] = []
         for start, end in ((self.year, self.year), (self.start, self.end)):
-            if start is not None and end is not None and _period(start)[0] >= _period(end)[1]:
+            if start is not None and end is not None and period(start)[0] >= period(end)[1]:
                 raise GeocatError(f"the start, {start}, is after the end, {end}")
             if start is not None:
-                tests.append(origin.c.time >= _moment(_period(start)[0]))
+                tests.append(origin.c.time >= _moment(period(start)[0]))
             if end is not None:
-                tests.append(origin.c.time < _moment(_period(end)[1]))
+                tests.append(origin.c.time < _moment(period(end)[1]))
         return tests
 
     def _places(self) -> list[Test]:
@@ -161,7 +161,7 @@ def _between(column: Any, low: float | None, high: float | None, what: str) -> l
     return [*([] if low is None else [column >= low]), *([] if high is None else [column <= high])]
 
 
-def _period(given: Any) -> tuple[np.datetime64, np.datetime64]:
+def period(given: Any) -> tuple[np.datetime64, np.datetime64]:
     """The first moment of a year, a date or a time, and the first moment after it."""
     written = parse_date(str(given))
     if written is not None and written.order != OPEN:

@@ -184,3 +184,12 @@ def count_gaps(connection: Connection, source: int | None = None) -> Gaps:
 def derive(connection: Connection, ids: Ids) -> None:
     """Derive these events' preferred origin, region and M again."""
     connection.execute(select(func.geocat.derive(id_array(np.unique(ids)))))
+
+
+def years(connection: Connection) -> list[int]:
+    """The years in which there is an event."""
+    year = cast(func.date_part("year", origin.c.time), BigInteger)
+    found = connection.scalars(
+        select(year).where(origin.c.id == tables.event.c.origin_id).distinct()
+    )
+    return sorted(one + (one < 0) for one in found)  # PostgreSQL has no year 0

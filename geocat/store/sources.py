@@ -32,7 +32,9 @@ _NEAR_SECONDS, _NEAR_DEGREES = 120, 1.0
 
 
 def list_sources(connection: Connection) -> pd.DataFrame:
-    columns = source.c["id", "name", "format", "events", "rejected", "imported_at", "imported_by"]
+    columns = source.c[
+        "id", "name", "format", "events", "rejected", "imported_at", "imported_by", "digest"
+    ]
     return copy_out(connection, select(*columns).order_by(source.c.id))
 
 

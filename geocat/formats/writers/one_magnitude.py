@@ -120,10 +120,7 @@ def write_zmap(export: Export, path: Path) -> None:
             partial = (table["time_precision"] != "second").sum()
             export.lose("partial times written as if known to the second", partial)
             export.lose("event types left out", (table["event_type"] != "earthquake").sum())
-            instants = times.as_instants(table["time"])
-            start = instants.astype("datetime64[Y]")
-            length = (start + np.timedelta64(1, "Y")).astype("datetime64[us]") - start
-            table["year"] += (instants - start) / length
+            table["year"] = times.decimal_years(table["time"])
             for row in table.itertuples():
                 style = "{:.1f}" if row.m_basis == PUBLISHED_BASIS else DERIVED_FORMAT
                 m = "NaN" if np.isnan(row.m) else style.format(row.m)

@@ -40,7 +40,7 @@ def _write_sheet(book: Any, sheet: Any, table: pd.DataFrame, export: Export) -> 
     bold, columns, styles = book.add_format({"bold": True}), [], []
     for number, (name, values) in enumerate(table.items()):
         is_time = isinstance(values.dtype, pd.DatetimeTZDtype)
-        pattern = _TIME_FORMAT if is_time else "0.0" if name == "m" else None
+        pattern = _TIME_FORMAT if is_time else "0.0" if name in ("m", "M расчётная") else None
         styles.append(book.add_format({"num_format": pattern}) if pattern else None)
         columns.append(_times(values, export) if is_time else _cells(values, export))
         longest = max(map(len, cell_texts(values.head(200)).to_pylist()), default=0)

@@ -74,9 +74,9 @@ geocat.legend = (content, onSwitch) => {
 geocat.fitView = (map, content, epicentres, legendWidth) => {
   const [west, south, east, north] = content.view;
   const middle = (west + east) / 2;
-  const useCorners = !map.options.crs.polar || epicentres.x.length < 2;
+  const useCorners = !map.options.crs.polar || epicentres.x.length + content.anchors.length < 2;
   const anchors = useCorners ? [[south, west], [north, east], [south, east], [south, middle]] : [];
-  const bounds = L.bounds(anchors.map((corner) => map.project(corner, 0)));
+  const bounds = L.bounds([...anchors, ...content.anchors].map((corner) => map.project(corner, 0)));
   epicentres.x.forEach((x, i) => bounds.extend(L.point(x, epicentres.y[i])));
   const aside = map.getSize().x > 3 * legendWidth ? legendWidth : 0;
   const room = map.getSize().subtract([aside + 140, 90]);

@@ -1,0 +1,1 @@
+"""Statistics of a catalogue: energy, seismicity level, recurrence and counts."""

@@ -1,0 +1,36 @@
+"""Released seismic energy (Saltykov et al. 2016; Gutenberg and Richter 1956)."""
+
+import numpy as np
+import pandas as pd
+
+from geocat.errors import GeocatError, unknown
+
+METHODS = ("class", "magnitude")
+# K = slope · M + intercept, by the region's energy class.
+_CLASS_FROM_M = {"Kc": (2.0, 1.2), "Ks": (1.5, 4.6)}
+_RAUTIAN = (1.8, 4.0)
+
+
+def class_line(energy_class: object) -> tuple[float, float]:
+    return _CLASS_FROM_M.get(str(energy_class), _RAUTIAN)
+
+
+def joules(events: pd.DataFrame, method: str) -> pd.Series:
+    """Each event's energy, from `m`, `k` (its reported class) and its region's `energy_class`."""
+    if method not in METHODS:
+        raise GeocatError(unknown("method", method, METHODS))
+    if method == "magnitude":
+        return 10 ** (4.8 + 1.5 * events["m"])
+    from_m = _RAUTIAN[0] * events["m"] + _RAUTIAN[1]
+    for scale, (slope, intercept) in _CLASS_FROM_M.items():
+        from_m = from_m.mask(events["energy_class"] == scale, slope * events["m"] + intercept)
+    return 10 ** events["k"].fillna(from_m)
+
+
+def yearly_energy(events: pd.DataFrame, method: str) -> pd.DataFrame:
+    """region, year, events, energy_j, method, and the sum up to each year."""
+    energy = events.assign(energy_j=joules(events, method)).dropna(subset="energy_j")
+    groups = energy.groupby(["region", "year"], dropna=False)["energy_j"]
+    table = groups.agg(events="size", energy_j="sum").reset_index().assign(method=method)
+    table["cumulative_j"] = table.groupby("region", dropna=False)["energy_j"].cumsum()
+    return table.astype({"events": np.int64})

@@ -1,0 +1,242 @@
+"""The statistics of a selection of events, each as a table with notes and a figure."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geocat.analysis import recurrence as rec
+from geocat.analysis.energy import class_line, joules, yearly_energy
+from geocat.analysis.level import level_of, read_energies
+from geocat.errors import GeocatError, counted
+from geocat.language import Language
+from geocat.model.classes import Classes, shown
+from geocat.model.scales import ENERGY_CLASSES, PLAIN_CLASS
+from geocat.regions import Layer
+from geocat.regions.measures import area_km2
+from geocat.rules.in_numpy import best_of_each_event
+from geocat.unified import Unified
+
+ALL = "all"
+_RECURRENCE_COLUMNS = (
+    *("region", "events", "mc_curvature", "mc_stability", "mc", "mc_method", "n", "b", "b_error"),
+    *("gamma", "gamma_error", "a10", "years", "area_km2", "remark"),
+)
+
+
+@dataclass
+class Statistic:
+    table: pd.DataFrame
+    notes: list[str]  # what was left out, and why
+    _plot: str = field(repr=False)
+    _data: tuple[Any, ...] = field(repr=False)
+
+    def plot(self, path: str | PathLike[str], lang: str = "en", dpi: int = 300) -> None:
+        from geocat.analysis import plots
+        from geocat.figures import house_style, save_figure
+
+        draw: Callable[..., Any] = getattr(plots, self._plot)
+        with house_style():
+            save_figure(draw(Language(lang), self.table, *self._data), path, dpi, Language(lang))
+
+
+def event_columns(unified: Unified) -> pd.DataFrame:
+    """What statistics need of each event. `k` is its reported class: its region's own first."""
+    magnitudes = unified.ranked_magnitudes
+    classes = magnitudes[magnitudes["scale"].isin(ENERGY_CLASSES)]
+    own = (
+        unified.subjects["energy_class"].array.take(classes["event"].to_numpy()) == classes["scale"]
+    )
+    foreign = (
+        classes["scale"].map({scale: n + 1 for n, scale in enumerate(ENERGY_CLASSES)}).astype(int)
+    )
+    rank = classes["rank"] + 10**6 * foreign.mask(own | (classes["scale"] == PLAIN_CLASS), 0)
+    return unified.subjects[["region", "energy_class", "event_type"]].assign(
+        time=unified.origins["time"],
+        year=unified.origins["time"].dt.year.astype(int),
+        m=shown(unified.derived["m_exact"]),
+        k=best_of_each_event(classes.assign(rank=rank))["value"],
+    )
+
+
+@dataclass
+class Statistics:
+    """`Catalog.stats(**filters)`. `events` comes from `event_columns`."""
+
+    events: pd.DataFrame
+    layer: Layer
+    # For each year in which the whole catalogue has an event, the share of it that was selected.
+    years: dict[int, float]
+    regions: list[str]  # those asked for
+    areas: dict[str, float] | None = None  # None: whole regions
+    notes: list[str] = field(default_factory=list)
+
+    def within(self, region: str | None = None, year: int | None = None) -> "Statistics":
+        part = self
+        if region is not None:
+            part = replace(
+                part, events=part.events[part.events["region"] == region], regions=[region]
+            )
+        if year is not None:
+            years = {one: share for one, share in self.years.items() if one == year}
+            part = replace(part, events=part.events[part.events["year"] == year], years=years)
+        return part
+
+    def as_one(self) -> "Statistics":
+        """All events as one group, whatever their region."""
+        return replace(self, events=self.events.assign(region=ALL), regions=[ALL])
+
+    def _left_out(self, rows: pd.Series, why: str) -> list[str]:
+        return [*self.notes, f"left out {counted(int(rows.sum()), 'event')} {why}"]
+
+    def energy(self, method: str | None = None) -> Statistic:
+        """By region and year; with no `method`, both sums."""
+        methods = [method] if method else ["class", "magnitude"]
+        tables = [yearly_energy(self.events, one) for one in methods]
+        notes = list(self.notes)
+        for one in methods:
+            why = "with no M" if one == "magnitude" else "with neither a class nor an M"
+            notes.append(f"{one} sum: {self._left_out(joules(self.events, one).isna(), why)[-1]}")
+        events = self.events.assign(energy_j=joules(self.events, methods[0])).dropna(
+            subset="energy_j"
+        )
+        return Statistic(
+            pd.concat(tables, ignore_index=True), notes, "energy", (events, methods[0], self.layer)
+        )
+
+    def level(
+        self,
+        year: int | None = None,
+        base: tuple[int, int] | None = None,
+        energies: str | PathLike[str] | None = None,
+    ) -> Statistic:
+        """The level of a year, by default the last. `base` is the first and last year to rank it in."""
+        if year is None and not self.years:
+            raise GeocatError("there are no events, so there is no year to grade")
+        year = max(self.years) if year is None else year
+        own = yearly_energy(self.events, "class")
+        older = read_energies(energies, self.layer) if energies else own[:0]
+        rows, series = [], {}
+        for region in self.regions:
+            sums, added = (
+                one[one["region"] == region].set_index("year")["energy_j"] for one in (own, older)
+            )
+            sums = added.combine_first(sums.reindex(sorted(self.years), fill_value=0.0))
+            if base:
+                sums = sums[
+                    ((sums.index >= base[0]) & (sums.index <= base[1])) | (sums.index == year)
+                ]
+            series[region] = sums
+            found = {
+                "region": region,
+                "year": year,
+                "energy_j": sums.get(year, np.nan),
+                "method": "class",
+            }
+            rows.append(found | asdict(level_of(sums, year, region)))
+        unusable = joules(self.events, "class").isna() | self.events["region"].isna()
+        notes = self._left_out(unusable, "with no region, or with neither a class nor an M")
+        if both := len(own.merge(older, on=["region", "year"])):
+            notes.append(f"{energies} replaced the catalogue's own sum for {counted(both, 'year')}")
+        table = pd.DataFrame(rows).astype({"level": "str", "remark": "str"})
+        return Statistic(table, notes, "level", (series, self.layer))
+
+    def recurrence(self, mc: float | None = None) -> Statistic:
+        """For each region with events, and for all events together if they are not one region's."""
+        if mc is not None and not abs(mc - shown(mc)) < 1e-9:
+            raise GeocatError("Mc must be a multiple of 0.1")
+        rated = self.events.dropna(subset="m")
+        groups = {code: rated[rated["region"] == code] for code in self.regions}
+        groups = {code: some for code, some in groups.items() if len(some)}
+        if [len(some) for some in groups.values()] != [len(rated)]:
+            groups[ALL] = rated
+        table = pd.DataFrame(
+            [self._recurrence_row(*pair, mc) for pair in groups.items()],
+            columns=_RECURRENCE_COLUMNS,
+        )
+        table = table.astype(
+            {"n": "Int64", "area_km2": "Int64", "remark": "str", "mc_method": "str"}
+        )
+        values = {code: some["m"] for code, some in groups.items()}
+        return Statistic(
+            table,
+            self._left_out(self.events["m"].isna(), "with no M"),
+            "recurrence",
+            (values, self.layer),
+        )
+
+    def _recurrence_row(
+        self, region: str, events: pd.DataFrame, mc: float | None
+    ) -> dict[str, Any]:
+        m = events["m"].to_numpy()
+        row: dict[str, Any] = {"region": region, "events": len(m)}
+        mc, method = rec.completeness(m) if mc is None else (mc, "given")
+        fit = None if np.isnan(mc) else rec.fit_above(m, mc)
+        if fit is None:
+            return row | {"remark": "too few events: b needs 50 at or above Mc, not all equal"}
+        row |= {"mc_curvature": rec.maximum_curvature(m), "mc_stability": rec.b_stability(m)}
+        row |= {"mc": mc, "mc_method": method, "n": fit.n, "b": fit.slope, "b_error": fit.error}
+        if region == ALL:
+            return row | {"remark": "γ and A10 are given by region"}
+        in_classes = _class_fit(events, fit, method == "given")
+        row |= {"gamma": in_classes.slope, "gamma_error": in_classes.error}
+        areas = self.areas
+        if areas is None:
+            areas = {region: area_km2(self.layer.regions.set_index("code").geometry[region])}
+        if region not in areas:
+            return row | {"remark": "no A10: the selection is not a whole region or zone"}
+        years = sum(self.years.values())
+        return row | {
+            "a10": rec.activity(in_classes, years, areas[region]),
+            "years": years,
+            "area_km2": round(areas[region]),
+        }
+
+    def counts(self, classes: Classes | None = None, histogram: bool = False) -> Statistic:
+        """By year and class, with each year's smallest M and Mc; or by M, with `histogram`."""
+        classes, events = classes or Classes(), self.events
+        years = events.groupby("year")["m"]
+        by_class = pd.crosstab(events["year"], classes.label(events["m"])).reindex(
+            columns=classes.labels(), fill_value=0
+        )
+        curvature = partial(_of_known, rec.maximum_curvature)
+        table = pd.concat(
+            [
+                years.size().rename("events"),
+                by_class,
+                years.min().rename("min_m"),
+                years.agg(curvature).rename("mc"),
+            ],
+            axis="columns",
+        )
+        table = table.rename_axis("year").reset_index()
+        levels, counts = rec.histogram(events["m"].dropna())
+        bins = pd.DataFrame({"m": levels, "events": counts})
+        notes = self._left_out(events["m"].isna(), "with no M from the histogram and from Mc")
+        if table["mc"].isna().any():
+            notes.append(f"a year with fewer than {rec.FEWEST_EVENTS} events has no Mc")
+        return Statistic(bins if histogram else table, notes, "counts", (table, bins, classes))
+
+
+def _of_known(measure: Callable[[Any], float], values: pd.Series) -> float:
+    return measure(values.dropna())
+
+
+def _class_fit(events: pd.DataFrame, by_m: rec.Fit, keep_mc: bool) -> rec.Fit:
+    """The line in energy classes: fitted to them if nearly all events have one, else from M's."""
+    slope, intercept = class_line(events["energy_class"].iloc[0])
+    if events["k"].notna().mean() >= 0.9:
+        k = events["k"].fillna(slope * events["m"] + intercept)
+        threshold = (
+            k[events["m"] < by_m.threshold].quantile(0.99) + rec.BIN
+            if keep_mc
+            else rec.completeness(k)[0]
+        )
+        if fit := rec.fit_above(k, float(shown(k.min() if np.isnan(threshold) else threshold))):
+            return fit
+    lowest = slope * (by_m.threshold - rec.BIN / 2) + intercept
+    return rec.Fit(lowest + rec.BIN / 2, by_m.n, by_m.slope / slope, by_m.error / slope)

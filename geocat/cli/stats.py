@@ -1,0 +1,139 @@
+"""`geocat stats` and `geocat yearbook`."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, BadParameter, Option
+
+from geocat.cli.console import tell
+from geocat.cli.event_output import OutputFlags
+from geocat.cli.options import (
+    ClassesOption,
+    DbOption,
+    FilterFlags,
+    LangOption,
+    RulesOption,
+    StrictOption,
+    add_commands,
+    group,
+    numbers,
+    open_catalog,
+)
+
+if TYPE_CHECKING:
+    from geocat.analysis.statistics import Statistic, Statistics
+
+app = group("Energy, seismicity level, recurrence and counts.\n\nExample: geocat stats energy")
+
+
+@dataclass
+class StatsFlags(OutputFlags):
+    plot: Annotated[Path | None, Option(help="Also draw a figure: .pdf, .svg or .png.")] = None
+    lang: LangOption = "en"
+    rules: RulesOption = None
+    strict: StrictOption = False
+    db: DbOption = None
+
+    def selected(self, filters: dict[str, Any]) -> "Statistics":
+        with open_catalog(self.db) as catalog:
+            return catalog.stats(rules=self.rules, strict=self.strict, **filters)
+
+    def report(self, statistic: "Statistic") -> None:
+        tell(*statistic.notes, *["no events match"] * statistic.table.empty)
+        if self.plot:
+            statistic.plot(self.plot, self.lang)
+            tell(f"wrote {self.plot}")
+        self.emit([statistic.table])
+
+
+def energy(
+    filters: FilterFlags,
+    out: StatsFlags,
+    method: Annotated[
+        Literal["class", "magnitude"] | None, Option(help="The default is both.")
+    ] = None,
+) -> None:
+    """Sum the released energy by region and year.
+
+    Example: geocat stats energy --method class --year 2016 --plot energy.png
+    """
+    out.report(out.selected(filters.given()).energy(method))
+
+
+def level(
+    filters: FilterFlags,
+    out: StatsFlags,
+    base: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="The base period. The default is all years.")
+    ] = None,
+    energies: Annotated[
+        Path | None, Option(help="Older sums: a table of region, year, energy_j.")
+    ] = None,
+) -> None:
+    """Grade a year on the scale СОУС'09. --year is the year to grade; the default is the last.
+
+    Example: geocat stats level --year 2016 --base 1962-2016 --energies older.csv
+    """
+    found = re.fullmatch(r"(-?\d+)\s*[-–:,]\s*(-?\d+)", base or "")
+    period = (int(found[1]), int(found[2])) if found else None
+    if base and (period is None or period[0] > period[1]):
+        raise BadParameter(f"{base!r} is not two years such as 1962-2016", param_hint="--base")
+    given = filters.given()
+    year = given.pop("year", None)
+    out.report(out.selected(given).level(year, period, energies))
+
+
+def recurrence(
+    filters: FilterFlags,
+    out: StatsFlags,
+    mc: Annotated[
+        float | None, Option(help="Use this completeness, and do not estimate it.")
+    ] = None,
+) -> None:
+    """Estimate Mc, b, γ and A10 for each region.
+
+    Example: geocat stats recurrence --region kamchatka --plot recurrence.pdf
+    """
+    out.report(out.selected(filters.given()).recurrence(mc))
+
+
+def counts(
+    filters: FilterFlags,
+    out: StatsFlags,
+    classes: ClassesOption = None,
+    histogram: Annotated[bool, Option("--histogram", help="Count by M, not by year.")] = False,
+) -> None:
+    """Count events by year and class, with each year's smallest M and Mc.
+
+    Example: geocat stats counts --plot counts.png
+    """
+    from geocat.model.classes import Classes
+
+    out.report(
+        out.selected(filters.given()).counts(Classes.of(numbers(classes, "--classes")), histogram)
+    )
+
+
+def yearbook(
+    year: Annotated[int, Argument(help="The year, UTC.")],
+    output: Annotated[Path, Option("--output", "-o", help="The folder.")],
+    lang: LangOption = "en",
+    rules: RulesOption = None,
+    strict: StrictOption = False,
+    settings: Annotated[Path | None, Option(help="A TOML file; see docs/yearbook.md.")] = None,
+    db: DbOption = None,
+) -> None:
+    """Write a year's maps, catalogues, figures and summary, for the whole and for each region.
+
+    Example: geocat yearbook 2016 -o yearbook --lang ru --rules gsras-2016
+    """
+    with open_catalog(db) as catalog:
+        notes = catalog.yearbook(
+            year, output, lang=lang, rules=rules, strict=strict, settings=settings, progress=tell
+        )
+    tell(*notes, f"wrote {output / 'index.html'}")
+
+
+add_commands(app, energy, level, recurrence, counts)

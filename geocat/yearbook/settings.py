@@ -1,0 +1,77 @@
+"""The yearbook's optional settings file."""
+
+import tomllib
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from geocat.errors import GeocatError, unknown
+from geocat.files import read_bytes
+from geocat.maps.printed import PrintOptions
+from geocat.model.classes import Classes
+from geocat.model.encoding import decode
+from geocat.regions import Layer
+
+
+def _numbers(value: Any) -> bool:
+    return isinstance(value, list) and all(type(one) in (int, float) for one in value)
+
+
+_KINDS = {
+    "title": ("text", lambda value: isinstance(value, str)),
+    "base": (
+        "two years",
+        lambda value: _numbers(value) and len(value) == 2 and value[0] <= value[1],
+    ),
+    "energies": ("a file's name", lambda value: isinstance(value, str)),
+    "classes": ("a list of numbers", _numbers),
+    "page": ("text", lambda value: isinstance(value, str)),
+    "dpi": ("a whole number", lambda value: type(value) is int),
+    "greyscale": ("true or false", lambda value: isinstance(value, bool)),
+    "threshold": (
+        "a table of numbers",
+        lambda value: isinstance(value, dict) and _numbers([*value.values()]),
+    ),
+}
+
+
+@dataclass
+class Settings:
+    title: str | None = None
+    base: tuple[int, int] | None = None
+    energies: Path | None = None
+    classes: Classes = field(default_factory=Classes)
+    printing: PrintOptions = field(default_factory=lambda: PrintOptions(dpi=200))
+    threshold: dict[str, float] = field(default_factory=dict)  # by region, or "default"
+    written: dict[str, Any] = field(default_factory=dict)
+
+    def threshold_of(self, region: str | None) -> float | None:
+        return self.threshold.get(region or "", self.threshold.get("default"))
+
+
+def read_settings(path: str | PathLike[str] | None, layer: Layer) -> Settings:
+    if path is None:
+        return Settings()
+    text = decode(read_bytes(Path(path)), str(path)).text
+    try:
+        given = tomllib.loads(text)
+        for key, value in given.items():
+            if key not in _KINDS:
+                raise GeocatError(unknown("key", key, _KINDS))
+            if not _KINDS[key][1](value):
+                raise GeocatError(f"`{key}` must be {_KINDS[key][0]}")
+        for code in given.get("threshold", {}).keys() - {"default", *layer.region_codes}:
+            raise GeocatError(unknown("region", code, ["default", *layer.region_codes]))
+        printing = {key: given[key] for key in ("page", "dpi", "greyscale") if key in given}
+        return Settings(
+            title=given.get("title"),
+            base=given.get("base"),
+            energies=Path(path).parent / given["energies"] if "energies" in given else None,
+            classes=Classes.of(given.get("classes")),
+            printing=PrintOptions(**{"dpi": 200, **printing}),
+            threshold=given.get("threshold", {}),
+            written=given,
+        )
+    except (tomllib.TOMLDecodeError, GeocatError) as error:
+        raise GeocatError(f"{path}: {error}") from error
