@@ -25,7 +25,8 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 9,
-    "legend.frameon": False,
+    "legend.edgecolor": "#cccccc",
+    "legend.fancybox": False,
 }
 
 

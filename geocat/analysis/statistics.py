@@ -114,7 +114,7 @@ class Statistics:
         base: tuple[int, int] | None = None,
         energies: str | PathLike[str] | None = None,
     ) -> Statistic:
-        """The level of a year, by default the last. `base` is the first and last year to rank it in."""
+        """The level of a year, by default the last, among the years of `base`."""
         if year is None and not self.years:
             raise GeocatError("there are no events, so there is no year to grade")
         year = max(self.years) if year is None else year

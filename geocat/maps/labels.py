@@ -32,16 +32,16 @@ class Labeller:
     def beside(
         self, place: Sequence[float], radius: float, words: str, far: bool = False, **look: Any
     ) -> bool:
-        """Label a symbol. With `far`, the label may stand off, on a line."""
+        """Label a symbol. With `far`, the label stands off, on a line."""
         text, half = self._measured(words, look)
         anchor = self.axes.transData.transform(place)
-        gaps = [radius + 1.5, *([radius + 12, radius + 24, radius + 40] if far else [])]
+        gaps = [radius + gap for gap in ((6, 14, 26, 42) if far else (1.5,))]
         steps = [(np.array(way), gap) for gap in gaps for way in _AROUND]
         centres = [
             anchor + way * (half + 1 + gap * self.point / np.hypot(*way)) for way, gap in steps
         ]
         chosen = self._settle(text, half, centres, [gap / 6 for _, gap in steps])
-        if chosen is not None and steps[chosen][1] > gaps[0]:
+        if chosen is not None and far:
             way = steps[chosen][0]
             ends = [
                 anchor + way / np.hypot(*way) * radius * self.point,
@@ -52,10 +52,17 @@ class Labeller:
         return chosen is not None
 
     def within(
-        self, places: NDArray[np.float64], costs: Sequence[float], words: str, **look: Any
+        self,
+        places: NDArray[np.float64],
+        costs: Sequence[float],
+        room: float,
+        words: str,
+        **look: Any,
     ) -> None:
-        """Label an area at the cheapest of some places."""
+        """Label an area at the cheapest of some places, unless `room`, in map units, is too tight."""
         text, half = self._measured(words, look)
+        if half[1] > room * self.axes.transData.get_affine().get_matrix()[1, 1]:
+            places, costs = places[:0], []
         self._settle(text, half, list(self.axes.transData.transform(places)), costs)
 
     def _measured(self, words: str, look: dict[str, Any]) -> tuple[Text, NDArray[np.float64]]:
@@ -63,7 +70,7 @@ class Labeller:
         text = self.axes.text(
             0, 0, words, ha="center", va="center", zorder=9, path_effects=halo, **look
         )
-        return text, text.get_window_extent().size / 2
+        return text, np.array(text.get_window_extent().size) / 2
 
     def _settle(
         self, text: Text, half: Any, centres: Sequence[Any], costs: Sequence[float]

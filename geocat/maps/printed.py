@@ -109,19 +109,10 @@ def printed_map(
         figure.text(0.5, 1 - 6 / height, heading, ha="center", va="top", fontsize=11, weight="bold")
         figure.text(11 / width, 5 / height, notes, fontsize=6.5, color="#444444", va="bottom")
 
-        sheet = Sheet(axes, *points, grey=options.greyscale)
+        sheet = Sheet(axes, points[0], points[1], grey=options.greyscale)
         sheet.draw_base()
         sheet.draw_graticule(say)
-        for outlines, look in (
-            (layer.zones, {"linewidth": 0.5, "linestyle": (0, (4, 3))}),
-            (layer.regions, {"linewidth": 0.8}),
-        ):
-            sheet.draw(
-                [sheet.view.placed(shape) for shape in outlines.geometry],
-                line=style.BORDER,
-                zorder=3,
-                **look,
-            )
+        _draw_outlines(sheet, layer, focus)
         places = sheet.projected(shown["longitude"], shown["latitude"])
         key.draw_events(sheet, places)
         labeller = Labeller(axes, places)
@@ -140,6 +131,7 @@ def printed_map(
         figure.legend(
             handles=ordered,
             loc="center",
+            frameon=False,
             ncols=columns,
             labelspacing=1.1,
             columnspacing=1.6,
@@ -196,7 +188,8 @@ class _Key:
         edges = ["white" if int(colour[1:3], 16) < 128 else "#2b2b2b" for colour in self.colours]
         if len(places):
             sheet.axes.scatter(
-                *places.T,
+                places[:, 0],
+                places[:, 1],
                 s=(2 * self.radii) ** 2,
                 facecolors=[inks[one] for one in self.colours],
                 edgecolors=edges,
@@ -219,6 +212,17 @@ class _Key:
             )
             for label, colour, radius in self.entries
         ]
+
+
+def _draw_outlines(sheet: Sheet, layer: Layer, focus: Sequence[str]) -> None:
+    shapes = layer.outlines.set_index("code").geometry.map(sheet.view.placed)
+    # A shared border is drawn once, or its dashes would fill each other's gaps.
+    zones = shapely.line_merge(
+        shapely.union_all(shapely.boundary(shapes[layer.zone_codes].to_numpy()))
+    )
+    sheet.draw([zones], line=style.BORDER, linewidth=0.5, linestyle=(0, (4, 3)), zorder=3)
+    for codes, width in ((layer.region_codes, 0.7), (list(focus) * (len(focus) < 3), 1.4)):
+        sheet.draw(shapes[codes].to_numpy(), line=style.BORDER, linewidth=width, zorder=3)
 
 
 def _label_strongest(
@@ -272,6 +276,7 @@ def _label_outlines(
             labeller.within(
                 grid[roomy],
                 6 * (1 - space[roomy] / space.max()),
+                space.max() * (0.8 if len(focus) < 3 else 2),
                 words,
                 fontsize=6.5,
                 color=sheet.ink(style.BORDER),

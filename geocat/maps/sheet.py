@@ -36,7 +36,8 @@ class Sheet:
         self._projection = pyproj.Proj(self.view.projection())
         points = self.projected(longitude, latitude)
         low, high = points.min(axis=0), points.max(axis=0)
-        half = axes.bbox.size / 2 * (np.maximum(high - low, 200_000) * 1.1 / axes.bbox.size).max()
+        size = np.array(axes.bbox.size)
+        half = size / 2 * (np.maximum(high - low, 200_000) * 1.1 / size).max()
         self.frame = shapely.box(*((low + high) / 2 - half), *((low + high) / 2 + half))
         west, south, east, north = self.frame.bounds
         axes.set(
@@ -89,7 +90,7 @@ class Sheet:
     def _window(self) -> Bounds:
         west, south, east, north = self.frame.bounds
         grid = np.meshgrid(np.linspace(west, east, 40), np.linspace(south, north, 40))
-        x, y = self._projection(*(axis.ravel() for axis in grid), inverse=True)
+        x, y = self._projection(grid[0].ravel(), grid[1].ravel(), inverse=True)
         seen, cut = np.isfinite(x) & np.isfinite(y), round(self.view.middle)
         x, y = self.view.unwrapped(x[seen]), y[seen]
         pad = max(np.ptp(y), np.ptp(x) / 2) / 15
@@ -138,7 +139,11 @@ class Sheet:
                     ((edge in ("left", "right")) != (letters == "NS"), edge, words, point)
                 )
         taken: list[Bbox] = []
-        for _, edge, words, point in sorted(crossings, key=lambda crossing: crossing[0]):
+        named: set[str] = set()
+        for unusual, edge, words, point in sorted(crossings, key=lambda crossing: crossing[0]):
+            # Meridians belong at the top and bottom, and parallels at the sides.
+            if unusual and words in named:
+                continue
             offset, alignment = _SIDES[edge]
             label = self.axes.annotate(
                 words,
@@ -154,10 +159,11 @@ class Sheet:
                 label.remove()
             else:
                 taken.append(box)
+                named.add(words)
 
     def draw_scale_bar(self, say: Language, epicentres: NDArray[np.float64]) -> Bbox:
-        """True at the centre of the map, in the corner with the fewest events. Returns its place."""
-        west, south, east, north = self.frame.bounds
+        """True at the map's centre, in the corner with the fewest events. Returns its place."""
+        west, _, east, _ = self.frame.bounds
         centre, step = self.frame.centroid, (east - west) / 100
         (x1, x2), (y1, y2) = self._projection(
             [centre.x, centre.x + step], [centre.y] * 2, inverse=True
@@ -180,6 +186,10 @@ class Sheet:
             [box.min + pad, box.min + pad + size]
         )
         middle = (left + right) / 2
+        corner, opposite = self.axes.transData.inverted().transform([box.min, box.max])
+        self.axes.add_artist(
+            Rectangle((corner[0], corner[1]), *(opposite - corner), fc="#ffffffd9", zorder=8)
+        )
         for start, colour in ((left, "black"), (middle, "white")):
             self.axes.add_artist(
                 Rectangle(

@@ -79,7 +79,8 @@ def write_yearbook(
     own_edition = f"{unified.layer.name}-{year}"
     if own_edition in builtin_names() and own_edition != unified.rules.name:
         notes.append(
-            f"M follows {unified.rules.name}, though {own_edition} exists; --rules {own_edition} uses that"
+            f"M follows {unified.rules.name}, though {own_edition} exists; "
+            f"--rules {own_edition} uses that"
         )
     return notes
 
@@ -97,7 +98,8 @@ def _check_replaceable(folder: Path) -> None:
             and path.name not in (".DS_Store", "Thumbs.db")
         ):
             raise GeocatError(
-                f"{folder}: holds {path.name}, which is not a yearbook's; move it, or choose another folder"
+                f"{folder}: holds {path.name}, which is not a yearbook's; "
+                "move it, or choose another folder"
             )
 
 
@@ -144,10 +146,11 @@ class _Edition:
 
     def notes(self) -> list[str]:
         quakes = self.earthquakes
-        return [
-            f"{self.year}: {counted(len(quakes), 'earthquake')}; {quakes['region'].isna().sum()} with no "
-            f"region, {quakes['m'].isna().sum()} with no M; {counted(len(self.events) - len(quakes), 'other event')}"
-        ]
+        no_region, no_m = quakes["region"].isna().sum(), quakes["m"].isna().sum()
+        counts = (
+            f"{counted(len(quakes), 'earthquake')}, {no_region} with no region, {no_m} with no M"
+        )
+        return [f"{self.year}: {counts}; {counted(len(self.events) - len(quakes), 'other event')}"]
 
     def write(self, folder: Path, progress: Callable[[str], None]) -> None:
         summary = self._summary()
