@@ -12,13 +12,15 @@ if TYPE_CHECKING:
     from geocat.catalog import Catalog
     from geocat.formats import read
     from geocat.maps import make_map
+    from geocat.merge.compare import compare
     from geocat.standalone import unify
 
-__all__ = ["Catalog", "GeocatError", "GeocatWarning", "make_map", "read", "unify"]
+__all__ = ["Catalog", "GeocatError", "GeocatWarning", "compare", "make_map", "read", "unify"]
 
 # Imported on first use, so that `geocat --help` does not wait for pandas.
 _HOMES = {
     "Catalog": "geocat.catalog",
+    "compare": "geocat.merge.compare",
     "make_map": "geocat.maps",
     "read": "geocat.formats",
     "unify": "geocat.standalone",

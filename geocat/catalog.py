@@ -9,24 +9,25 @@ from typing import Any, Self
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, FromClause, select
+from sqlalchemy import Connection, FromClause
 
 from geocat.analysis.selection import statistics_of
 from geocat.analysis.statistics import Statistics
 from geocat.editing.changes import Changes
 from geocat.editing.editor import RegionEditor, diff_rules
-from geocat.errors import GeocatError
 from geocat.explain import explanation
 from geocat.formats import Files, ReadOptions, read_each
 from geocat.formats.reading import warn_of_rejects
 from geocat.formats.writers import Export, write
+from geocat.merge import merger
+from geocat.merge.review import review
 from geocat.model.bulletin import Bulletin
 from geocat.model.event_types import EARTHQUAKE
 from geocat.regions import Layer
 from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.standalone import labelled_frame
-from geocat.store import query, sources, tables
+from geocat.store import journal, query, reports, sources, tables
 from geocat.store.database import Database, Location
 from geocat.store.filters import Filters, names
 from geocat.store.load import Imported, load
@@ -49,6 +50,7 @@ class Catalog:
     def __init__(self, db: Location = None) -> None:
         self.database = Database(db)
         make_ready(self.database)
+        self.decisions = merger.Decisions(self.database)
         self.editor = RegionEditor(self.database)
 
     def __enter__(self) -> Self:
@@ -184,14 +186,43 @@ class Catalog:
 
     def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
         """The event's source rows, its region, and each rule that was tried."""
-        wanted = f"SELECT {int(event_id)}"
-        with self._reading(rules, strict, wanted) as (connection, event, rule_set, layer):
-            found = select(event.c.event_id).where(event.c.event_id == event_id)
-            if abs(event_id) >= 2**63 or connection.scalar(found) is None:
-                raise GeocatError(f"there is no event {event_id}; `geocat query` lists the ids")
-            return explanation(
-                query.fetch(connection, event, np.array([event_id]), rule_set, layer)
-            )
+        with self.database.one_moment(), self.database.transaction() as outer:
+            current = reports.current_event_id(outer, event_id)
+            with self._reading(rules, strict, f"SELECT {current}") as (
+                connection,
+                event,
+                rule_set,
+                layer,
+            ):
+                unified = query.fetch(connection, event, np.array([current]), rule_set, layer)
+            origins = reports.origins_to_group(outer, np.array([current]))
+            own = set(origins["report_id"])
+            decisions = [
+                one for one in journal.standing(outer) if own & {*one.reports, *one.others}
+            ]
+        moved = f"Event {event_id} is now part of event {current}.\n\n" * (current != event_id)
+        return moved + explanation(unified, decisions, origins["automatic"].any() or len(own) > 1)
+
+    def merge(self, dry_run: bool = False, **windows: float | None) -> merger.Merged:
+        """Group the solutions of each earthquake. Keywords are the fields of `Windows`."""
+        return merger.merge(self.database, dry_run, **windows)
+
+    def duplicate_warnings(self, sources: list[int] | None = None) -> list[str]:
+        """A warning if these imports, or any, seem to repeat events and were never merged."""
+        with self.database.transaction() as connection:
+            count = reports.likely_duplicates(connection, sources)
+        text = f"warning: about {count} events seem to be duplicates; `geocat merge` joins them"
+        return [text] * bool(count)
+
+    def review(
+        self,
+        kinds: Sequence[str] = (),
+        map: str | PathLike[str] | None = None,
+        lang: str = "en",
+        **filters: Any,
+    ) -> pd.DataFrame:
+        """What needs a person, worst first. `limit` cuts the findings, not the events."""
+        return review(self, names(kinds), map, lang, filters.pop("limit", None), Filters(**filters))
 
     def map(
         self,

@@ -1,27 +1,48 @@
 """The account of one event that `geocat explain` prints."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import pandas as pd
 
 from geocat.model.classes import shown
 from geocat.model.times import readable_text
+from geocat.rules.choice import why_preferred
 from geocat.rules.explanation import rule_lines
 from geocat.summary import NO_LOCATION, OUTSIDE
 from geocat.unified import Unified
 
 
-def explanation(unified: Unified) -> str:
-    """For a `Unified` of one event."""
+def explanation(unified: Unified, decisions: Sequence[Any] = (), by_priority: bool = False) -> str:
+    """For a `Unified` of one event, with the journal's standing entries about it."""
     event, derived = unified.bulletin.events.iloc[0], unified.derived.iloc[0]
     title = ", ".join(event[["name", "event_type"]].dropna())
     steps = rule_lines(unified.subjects, unified.ranked_magnitudes, unified.rules)
     sections = [
         [f"Event {derived['event_id']}: {title}"],
         *(_solution(unified, position) for position in unified.bulletin.origins.index),
+        _choice(unified, decisions, by_priority),
+        ["Decisions"] * bool(decisions)
+        + [f"  {one.id}: {one.kind} by {one.author}: {one.reason}" for one in decisions],
         ["Region", f"  {_place(unified)}"],
         [f"Rules of {unified.rules.name}, in order", *(f"  {step}" for step in steps)],
         [_result(derived)],
     ]
-    return "\n\n".join("\n".join(lines) for lines in sections)
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def _choice(unified: Unified, decisions: Sequence[Any], by_priority: bool) -> list[str]:
+    bulletin = unified.bulletin
+    if len(bulletin.origins) == 1:
+        return []
+    chosen = next((one for one in decisions if one.kind == "prefer"), None)
+    if chosen and (chosen.agency or "") == unified.origins["agency"].fillna("")[0]:
+        lines = [f"chosen by {chosen.author}, in decision {chosen.id}"]
+    elif by_priority:
+        lines = why_preferred(bulletin.origins, bulletin.magnitudes, unified.rules, unified.layer)
+    else:
+        lines = ["a file's own choice stands until `geocat merge` has been run"]
+    return ["Preferred origin", *(f"  {line}" for line in lines)]
 
 
 def _solution(unified: Unified, position: int) -> list[str]:
@@ -34,7 +55,8 @@ def _solution(unified: Unified, position: int) -> list[str]:
         north, east = origin["latitude"], origin["longitude"]
         place = f"{abs(north):.10g}°{'NS'[int(north < 0)]} {abs(east):.10g}°{'EW'[int(east < 0)]}"
     depth = f"h {origin['depth_km']:g} km" if pd.notna(origin["depth_km"]) else "depth unknown"
-    title = "Solution" + (f" of {origin['agency']}" if pd.notna(origin["agency"]) else "")
+    number = "" if unified.stored is None else f" {unified.stored['id'][position]}"
+    title = f"Origin{number}" + (f" of {origin['agency']}" if pd.notna(origin["agency"]) else "")
     if origin["preferred"] and len(origins) > 1:
         title += " (preferred)"
     own = magnitudes[magnitudes["origin"] == position]

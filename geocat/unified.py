@@ -26,7 +26,7 @@ class Unified:
     derived: pd.DataFrame
     rules: RuleSet
     layer: Layer
-    origin_source_ids: pd.Series | None = None  # where an event joins several files' events
+    stored: pd.DataFrame | None = None  # each origin's id, report_id and source_id in the database
     pattern: "Unified | None" = None  # whose tables' columns to give, when this is one part of many
 
     @classmethod
@@ -97,8 +97,9 @@ class Unified:
         names = pd.array([source.name for source in self.bulletin.sources], "str")
         table = {
             "event_id": self.derived["event_id"].to_numpy()[event],
-            "source_id": source_ids if self.origin_source_ids is None else self.origin_source_ids,
+            "source_id": source_ids if self.stored is None else self.stored["source_id"],
             **origins[[*columns.ORIGIN_OUTPUT, "preferred"]],
+            "origin_id": origins.index + 1 if self.stored is None else self.stored["id"],
             "file": names.take(origins["source"].to_numpy()),
             "line": origins["line"],
         }

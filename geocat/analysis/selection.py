@@ -33,6 +33,7 @@ def statistics_of(
             for kind, count in others.items()
         ]
         events = events[events["event_type"] == EARTHQUAKE]
+    notes += catalog.duplicate_warnings()
     zones = layer.zones[layer.zones["code"].isin(names(filters.zone))]
     regions = names(filters.region) or list(dict.fromkeys(zones["parent"])) or layer.region_codes
     statistics = Statistics(events, layer, _years(catalog.years(), filters), regions, notes=notes)

@@ -116,6 +116,7 @@ def import_(
         return
     with open_catalog(db) as catalog:
         results = catalog.store(bulletins, replace, as_new)
+        warnings = catalog.duplicate_warnings([one.id for one in results if not one.repeated])
     for result in results:
         name = result.source.name
         if result.repeated:
@@ -129,6 +130,7 @@ def import_(
             added = result.events - result.kept
             tell(f"{name}: {result.kept} kept their event_id, {added} new, {result.dropped} gone")
         tell(*(f"{name}: {line}" for line in result.gaps.lines()))
+    tell(*warnings)
 
 
 def _read(

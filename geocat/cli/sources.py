@@ -17,7 +17,7 @@ def list_(format: FormatOption = None, db: DbOption = None) -> None:
     Example: geocat sources list
     """
     with open_catalog(db) as catalog:
-        print_table(catalog.sources().drop(columns="digest"), format)
+        print_table(catalog.sources().drop(columns=["digest", "merged_with"]), format)
 
 
 def remove(id: Annotated[int, Argument(help="From `sources list`.")], db: DbOption = None) -> None:

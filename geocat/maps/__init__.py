@@ -26,6 +26,7 @@ def make_map(
     classes: Sequence[float] | None = None,
     tiles: str | None = None,
     focus: Sequence[str] = (),
+    links: Any = (),
     **printing: Any,
 ) -> Any:
     """Map a table from `unify` or `Catalog.query`, and save it if `path` is given.
@@ -33,7 +34,7 @@ def make_map(
     Gives a folium map, or for .pdf, .svg and .png a Matplotlib figure; `printing` holds the
     fields of `PrintOptions`. `classes` are the values of M at which classes start. `focus` names
     outlines to show whole. On a folium map, `tiles` names an online base map, and `former` adds
-    another layer's borders where they differ.
+    another layer's borders where they differ; `links` are lines, as rows of x1, y1, x2, y2.
     """
     layer = regions or builtin_layer(events.attrs.get("layer", "gsras"))
     shared = (events, layer, Language(lang), title, Classes.of(classes), focus)
@@ -45,7 +46,7 @@ def make_map(
             raise GeocatError(
                 f"--{next(iter(printing)).replace('_', '-')} is for PDF, SVG and PNG maps"
             )
-        web_map = web.web_map(*shared, former, tiles)
+        web_map = web.web_map(*shared, former, tiles, links)
         if path is not None:
             page.save(web_map, path)
         return web_map
@@ -55,8 +56,8 @@ def make_map(
 
     if path is None or extension not in EXTENSIONS:
         raise GeocatError(f"{path}: a map's name must end in .html, .pdf, .svg or .png")
-    if tiles or former:
-        raise GeocatError(f"{path}: online tiles and former borders need an .html map")
+    if tiles or former or len(links):
+        raise GeocatError(f"{path}: this map can only be an .html file")
     options = PrintOptions(**printing)
     figure = printed_map(*shared, options)
     save_figure(figure, path, options.dpi)

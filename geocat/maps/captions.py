@@ -13,7 +13,8 @@ def default_title(events: pd.DataFrame, say: Language) -> str:
     if events.empty:
         return title
     years = dict.fromkeys(events["time"].dt.year.agg(["min", "max"]))
-    return f"{title}, {'–'.join(str(year).replace('-', '−') for year in years)}"
+    dash = " … " if min(years) < 0 else "–"
+    return f"{title}, {dash.join(map(say.number, years))}"
 
 
 def outline_names(layer: Layer, say: Language) -> dict[str, str]:

@@ -10,6 +10,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
+_MOST_HIDDEN = 25  # epicentres under a name that the map can do without
 _AROUND = [(1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1)]
 
 
@@ -40,7 +41,7 @@ class Labeller:
         centres = [
             anchor + way * (half + 1 + gap * self.point / np.hypot(*way)) for way, gap in steps
         ]
-        chosen = self._settle(text, half, centres, [gap / 6 for _, gap in steps])
+        chosen = self._settle(text, half, centres, [gap / 6 for _, gap in steps], needed=far)
         if chosen is not None and far:
             way = steps[chosen][0]
             ends = [
@@ -59,7 +60,7 @@ class Labeller:
         words: str,
         **look: Any,
     ) -> None:
-        """Label an area at the cheapest of some places, unless `room`, in map units, is too tight."""
+        """Label an area at the cheapest of some places, if `room`, in map units, allows."""
         text, half = self._measured(words, look)
         if half[1] > room * self.axes.transData.get_affine().get_matrix()[1, 1]:
             places, costs = places[:0], []
@@ -73,7 +74,12 @@ class Labeller:
         return text, np.array(text.get_window_extent().size) / 2
 
     def _settle(
-        self, text: Text, half: Any, centres: Sequence[Any], costs: Sequence[float]
+        self,
+        text: Text,
+        half: Any,
+        centres: Sequence[Any],
+        costs: Sequence[float],
+        needed: bool = False,
     ) -> int | None:
         frame, options = self.axes.bbox.padded(-2 * self.point), []
         for position, (centre, cost) in enumerate(zip(centres, costs, strict=True)):
@@ -84,7 +90,8 @@ class Labeller:
                 and not box.count_overlaps(self.taken)
             ):
                 hidden = box.padded(2 * self.point).count_contains(self.epicentres)
-                options.append((cost + 3 * np.sqrt(hidden), position))
+                if hidden <= _MOST_HIDDEN or needed:
+                    options.append((cost + 3 * np.sqrt(hidden), position))
         if not options:
             text.remove()
             return None

@@ -325,7 +325,14 @@ def _draw_overlay(
             (place,) = sheet.projected([shape.x], [shape.y])
             sheet.axes.plot(*place, zorder=6, **look)
             if name:
-                labeller.beside(place, 2.5, name, fontsize=6, color=sheet.ink(colour))
+                labeller.beside(
+                    place,
+                    2.5,
+                    name,
+                    far=not labeller.is_free(place),
+                    fontsize=6,
+                    color=sheet.ink(colour),
+                )
     return Line2D(
         [],
         [],

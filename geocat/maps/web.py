@@ -46,6 +46,7 @@ def web_map(
     focus: Sequence[str],
     former: Layer | None = None,
     tiles: str | None = None,
+    links: Any = (),
 ) -> folium.Map:
     # The strongest are drawn last, on top.
     shown = events.dropna(subset="latitude").sort_values(
@@ -81,11 +82,18 @@ def web_map(
             :: 1 + anchors.size // 2000
         ].tolist(),
         "former": _paths([shapely.transform(line, view.unwrapped_line) for line in gone]),
+        "links": [[[y1, x1], [y2, x2]] for x1, y1, x2, y2 in _unwrapped_links(links, view)],
         "base": _base(view, polar),
         "outlines": _outlines(layer, view, shown, say),
         "events": _events(shown, view, grades, outline_names(layer, say), say),
     }
     return page.offline_map(content, view.middle if polar else None, tiles)
+
+
+def _unwrapped_links(links: Any, view: View) -> list[list[float]]:
+    ends = np.array(links, float).reshape(-1, 4)
+    ends[:, ::2] = view.unwrapped(ends[:, ::2])
+    return ends.round(4).tolist()
 
 
 def _borders_only_in(layer: Layer, other: Any) -> list[shapely.Geometry]:

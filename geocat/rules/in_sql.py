@@ -5,14 +5,16 @@ magnitude can feed, and each event keeps its earliest.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from psycopg.sql import Literal
 
 from geocat.model import columns
 from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, SCALES
+from geocat.model.times import PRECISIONS
 from geocat.regions.layer import BORDER_MARGIN
 from geocat.rules.expression import slope, to_sql
+from geocat.rules.priority import Priority
 from geocat.rules.ruleset import BASES, Rule, RuleSet
 
 COLUMNS = (
@@ -22,24 +24,30 @@ COLUMNS = (
 
 _STATEMENT = """
 WITH subject AS MATERIALIZED (
-    SELECT event_id, id AS origin_id, event_type, agency, depth_km AS h, geocat.probe(geom) AS probe
-    FROM geocat.origin
-    WHERE preferred AND event_id IN ({wanted})
+    -- The origins that may be preferred. A file's own choice stands until it has been merged.
+    SELECT origin.id AS origin_id, event_id, agency, depth_km AS h, event_type,
+           geocat.probe(geom) AS probe
+    FROM geocat.origin JOIN geocat.source ON source.id = origin.source
+    WHERE event_id IN ({wanted}) AND (preferred OR merged_with IS NOT NULL OR report_id = ANY (
+        ARRAY(SELECT reports[1] FROM geocat.decision WHERE kind = 'prefer' AND undone_at IS NULL)))
 ), outline AS MATERIALIZED (
     SELECT code, parent, rank, energy_class, ST_Buffer(geom, {margin}, 'join=mitre') AS geom
     FROM {regions} WHERE layer = {layer}
 ), in_region AS MATERIALIZED (
-    SELECT DISTINCT ON (event_id) event_id, code AS region, energy_class, probe
-    FROM outline, LATERAL (SELECT * FROM subject WHERE ST_Intersects(geom, probe) OFFSET 0) AS hit
-    WHERE parent IS NULL
-    ORDER BY event_id, rank, code COLLATE "C"
-), in_zone AS (
-    SELECT DISTINCT ON (event_id) event_id, code AS zone
+    SELECT DISTINCT ON (origin_id) origin_id, code AS region, rank, energy_class, probe
     FROM outline, LATERAL (
-        SELECT event_id FROM in_region WHERE region = parent AND ST_Intersects(geom, probe) OFFSET 0
+        SELECT origin_id, probe FROM subject WHERE ST_Intersects(geom, probe) OFFSET 0
+    ) AS hit
+    WHERE parent IS NULL
+    ORDER BY origin_id, rank, code COLLATE "C"
+), in_zone AS (
+    SELECT DISTINCT ON (origin_id) origin_id, code AS zone
+    FROM outline, LATERAL (
+        SELECT origin_id FROM in_region
+        WHERE region = parent AND ST_Intersects(geom, probe) OFFSET 0
     ) AS hit
     WHERE parent IS NOT NULL
-    ORDER BY event_id, rank, code COLLATE "C"
+    ORDER BY origin_id, rank, code COLLATE "C"
 ), reported AS MATERIALIZED (
     SELECT event_id, scale, value AS x, sigma, magnitude.agency
     FROM geocat.origin JOIN geocat.magnitude ON origin_id = origin.id
@@ -48,13 +56,48 @@ WITH subject AS MATERIALIZED (
     SELECT event_id, max(x) FILTER (WHERE scale = ANY ({magnitudes})) AS largest,
            bool_or(scale = ANY ({scales})) AS has_known_scale
     FROM reported GROUP BY event_id
-), placed AS MATERIALIZED (
-    SELECT event_id, origin_id, event_type, agency AS own_agency, h, region, zone, energy_class,
-           has_known_scale, {agency_order} AS agency_order
+), solution AS MATERIALIZED (
+    SELECT event_id, origin_id, event_type, agency, h, region, zone, rank, energy_class,
+           has_known_scale, {agency_order} AS agency_order,
+           count(*) OVER (PARTITION BY event_id) > 1 AS contested
     FROM subject
-    LEFT JOIN in_region USING (event_id)
-    LEFT JOIN in_zone USING (event_id)
+    LEFT JOIN in_region USING (origin_id)
+    LEFT JOIN in_zone USING (origin_id)
     LEFT JOIN summary USING (event_id)
+), decided AS MATERIALIZED (
+    SELECT decision.id, kind, origin.event_id, origin.id AS origin_id, decision.event_type,
+           origin.id = decision.origin_id AS is_named
+    FROM geocat.decision, unnest(reports) AS report, LATERAL (
+        SELECT id, event_id, agency FROM geocat.origin
+        WHERE (event_id = report AND report_id = report)
+           OR (report_id = report AND report_id <> event_id) OFFSET 0
+    ) AS origin
+    WHERE undone_at IS NULL AND (
+        kind = 'set-type' OR kind = 'prefer' AND origin.agency IS NOT DISTINCT FROM decision.agency)
+), winner AS (
+    -- Each origin is ranked by the order of the place that it gives. `choice.why_preferred`
+    -- puts these steps in words.
+    SELECT DISTINCT ON (solution.event_id) solution.*
+    FROM solution
+    JOIN (SELECT id, source, line, preferred, time, time_precision, latitude, longitude
+          FROM geocat.origin) AS origin ON origin.id = origin_id
+    JOIN geocat.source ON source.id = origin.source
+    LEFT JOIN decided ON decided.origin_id = origin.id AND kind = 'prefer'
+    WHERE contested
+    ORDER BY solution.event_id, decided.id DESC NULLS LAST, is_named DESC, latitude IS NULL,
+             coalesce(array_position({first_agencies}, agency),
+                      1000 + array_position({later_agencies}, agency)),
+             rank, NOT preferred, agency COLLATE "C",
+             array_position({precisions}, time_precision) DESC,
+             time, latitude, longitude, h, digest COLLATE "C", line, origin.id
+), placed AS MATERIALIZED (
+    SELECT event_id, origin_id, coalesce(typed.event_type, chosen.event_type) AS event_type,
+           agency AS own_agency, h, region, zone, energy_class, has_known_scale, agency_order
+    FROM (SELECT * FROM solution WHERE NOT contested UNION ALL SELECT * FROM winner) AS chosen
+    LEFT JOIN (
+        SELECT DISTINCT ON (event_id) event_id, event_type FROM decided WHERE kind = 'set-type'
+        ORDER BY event_id, id DESC
+    ) AS typed USING (event_id)
 ), offered AS MATERIALIZED (
     -- `ahead` lists the agencies of the preferred values on the same scale.
     SELECT event_id, event_type, h, region, zone, taken.scale, x, sigma, agency,
@@ -102,7 +145,11 @@ def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region")
     """A SELECT of COLUMNS for the event ids that the subquery `wanted` gives."""
     choices: list[str] = []
     chosen = _add_choice(rules, choices)
-    orders = list(enumerate(rules.priorities))
+
+    def agencies_by_order(part: Callable[[Priority], Iterable[str]]) -> str:
+        arrays = [(str(n), _array(part(one))) for n, one in enumerate(rules.priorities)]
+        return _case("agency_order", arrays, "text[]")
+
     fits = [
         _all(
             *_place_tests(priority.regions, priority.zones),
@@ -119,7 +166,10 @@ def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region")
         scales=_array(SCALES),
         plain_class=_text(PLAIN_CLASS),
         agency_order=_case("", [(test, str(n)) for n, test in enumerate(fits)], "smallint"),
-        agencies=_case("agency_order", [(str(n), _array(p.agencies)) for n, p in orders], "text[]"),
+        agencies=agencies_by_order(lambda priority: priority.agencies),
+        first_agencies=agencies_by_order(lambda priority: priority.first),
+        later_agencies=agencies_by_order(lambda priority: priority.then),
+        precisions=_array(PRECISIONS),
         choices="".join(choices),
         chosen=chosen,
         no_rule=_text(columns.NO_RULE),

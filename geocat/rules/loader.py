@@ -38,6 +38,7 @@ _KINDS: dict[str, Callable[[Any], bool]] = {
 _FILE_KEYS = dict.fromkeys(("name", "title", "layer", "scale", "cite", "note"), _TEXT) | {
     "format": _NUMBER,
     "section": _TABLES,
+    "priority": _TABLES,
 }
 _SHARED_KEYS = {
     **dict.fromkeys(("region", "zone", "agency", "event_type"), _NAMES),
@@ -45,6 +46,7 @@ _SHARED_KEYS = {
     **{"sigma": _NUMBER, "fallback": _SWITCH},
 }
 _SECTION_KEYS = _SHARED_KEYS | {"name": _TEXT, "x": _NAMES, "rules": _TABLES}
+_PRIORITY_KEYS = dict.fromkeys(("region", "zone", "agencies"), _NAMES) | {"above": _NUMBER}
 _RULE_KEYS = _SHARED_KEYS | {"m": _TEXT}
 
 Layers = Callable[[str], Layer]
@@ -128,6 +130,7 @@ class _Parser:
                 self.layer = self.layers(top["layer"])
         self._stop_on_faults()
         rules = [rule for section in top["section"] for rule in self._section(section)]
+        priorities = [self._priority(entry) for entry in top.get("priority", [])]
         for position, rule in enumerate(rules if self.check_reach else []):
             if cause := why_never_applies(rule, rules[:position], self.layer):
                 self.faults.append(f"{rule.place}: {rule.formula.text!r} can never apply: {cause}")
@@ -149,7 +152,8 @@ class _Parser:
             scale=scale_name(top.get("scale", PUBLISHED)),
             cite=top.get("cite", ""),
             rules=tuple(rules),
-            priorities=layer_priorities(self.layer.name, named),
+            priorities=layer_priorities(self.layer.name, named, priorities),
+            own_priorities=len(priorities),
             texts={"": text, **inner_texts},
         )
 
@@ -180,6 +184,15 @@ class _Parser:
                 if not _KINDS[kinds[key]](table[key]):
                     raise GeocatError(f"`{key}` must be {kinds[key]}")
         return len(self.faults) == before
+
+    def _priority(self, entry: Table) -> dict[str, Any]:
+        if not self._has_good_keys(entry, _PRIORITY_KEYS, required=("agencies",)):
+            return {}
+        places = {key: _listed(entry.get(key, [])) for key in ("region", "zone")}
+        for key, codes in (("region", self.layer.region_codes), ("zone", self.layer.zone_codes)):
+            with self._at(entry, key):
+                places[key] = [_among(code, key, codes)[0] for code in places[key]]
+        return entry | places | {"agencies": list(map(agency_code, _listed(entry["agencies"])))}
 
     def _section(self, section: Table) -> list[Rule]:
         if not self._has_good_keys(section, _SECTION_KEYS, required=("rules",)):

@@ -1,4 +1,4 @@
-"""The order of agencies, which settles several values on one scale."""
+"""The order of agencies, which chooses among origins, and among values on one scale."""
 
 import tomllib
 from collections.abc import Sequence
@@ -16,10 +16,15 @@ from numpy.typing import NDArray
 class Priority:
     """An order of agencies and where it holds. The first that fits an event is used."""
 
-    agencies: tuple[str, ...]
+    first: tuple[str, ...]  # the place's own centres
+    then: tuple[str, ...]
     regions: tuple[str, ...] = ()
     zones: tuple[str, ...] = ()
     above: float | None = None  # the event's largest reported magnitude
+
+    @property
+    def agencies(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.first, *self.then]))
 
 
 @cache
@@ -27,19 +32,19 @@ def _orders() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("priorities.toml").read_text(encoding="utf-8"))
 
 
-def layer_priorities(layer: str, named_by_rules: dict[str, list[str]]) -> tuple[Priority, ...]:
-    """The orders for a layer. The last one holds anywhere."""
+def layer_priorities(
+    layer: str, named_by_rules: dict[str, list[str]], own_entries: Sequence[dict[str, Any]] = ()
+) -> tuple[Priority, ...]:
+    """A rule file's own orders, then the layer's. The last one holds anywhere."""
     orders = _orders().get(layer, _orders()["other"])
+    entries: list[dict[str, Any]] = [*own_entries, *orders.get("first", []), {}]
     priorities = []
-    entries: list[dict[str, Any]] = [*orders.get("first", []), {}]
     for entry in entries:
-        regions = tuple(entry.get("region", ()))
-        own = entry.get("agencies")
-        if own is None:
-            own = [agency for region in regions for agency in named_by_rules.get(region, [])]
-        agencies = tuple(dict.fromkeys([*own, *orders["then"]]))
+        regions, zones = tuple(entry.get("region", ())), tuple(entry.get("zone", ()))
+        named = [agency for region in regions for agency in named_by_rules.get(region, [])]
+        first = tuple(dict.fromkeys(entry.get("agencies", named)))
         priorities.append(
-            Priority(agencies, regions, tuple(entry.get("zone", ())), entry.get("above"))
+            Priority(first, tuple(orders["then"]), regions, zones, entry.get("above"))
         )
     return tuple(priorities)
 

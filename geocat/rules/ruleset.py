@@ -69,6 +69,7 @@ class RuleSet:
     priorities: tuple[Priority, ...]
     # The text of this file, under "", and of each file that it refers to, under that reference.
     texts: dict[str, str]
+    own_priorities: int = 0  # how many of `priorities` the file itself gives
 
     def strict(self) -> "RuleSet":
         """The same set without its fallback rules."""
@@ -84,6 +85,11 @@ class RuleSet:
         """The outlines that the rules name, as 'region baikal' or 'zone tuva'."""
         own = {f"region {code}" for rule in self.rules for code in rule.regions}
         own |= {f"zone {code}" for rule in self.rules for code in rule.zones}
+        for priority in self.priorities[: self.own_priorities]:
+            own |= {
+                *map("region {}".format, priority.regions),
+                *map("zone {}".format, priority.zones),
+            }
         return sorted(own.union(*(via.needs() for via in self.inner_sets())))
 
     def inner_sets(self) -> list["RuleSet"]:

@@ -45,9 +45,12 @@ def load(
     if earlier and earlier.id != replace:
         raise GeocatError(f"{source.name}: is already imported as source {earlier.id}")
     ids = pd.DataFrame(0, index=range(len(bulletin)), columns=["event_id", "report_id"])
-    removed = 0
+    removed, merged_with = 0, None
     if replace is not None:
         ids = earlier_ids(connection, replace, bulletin)
+        merged_with = connection.scalar(
+            select(tables.source.c.merged_with).where(tables.source.c.id == replace)
+        )
         removed = remove_source(connection, replace)
     elif not as_new and (original := likely_original(connection, bulletin)):
         raise GeocatError(
@@ -56,7 +59,7 @@ def load(
         )
     fresh = (ids["event_id"] == 0).to_numpy()
     ids.loc[fresh, :] = np.tile(_new_ids(connection, "event_id_seq", int(fresh.sum()))[:, None], 2)
-    source_id = _insert_source(connection, bulletin, replace)
+    source_id = _insert_source(connection, bulletin, replace, merged_with)
     _copy(connection, bulletin, source_id, ids)
     _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
     derive(connection, ids["event_id"].to_numpy())
@@ -66,7 +69,9 @@ def load(
     return Imported(source, source_id, len(bulletin), gaps=gaps, kept=kept, dropped=removed - kept)
 
 
-def _insert_source(connection: Connection, bulletin: Bulletin, own_id: int | None) -> int:
+def _insert_source(
+    connection: Connection, bulletin: Bulletin, own_id: int | None, merged_with: object
+) -> int:
     (source,) = bulletin.sources
     row = insert(tables.source).values(
         name=source.name,
@@ -76,6 +81,7 @@ def _insert_source(connection: Connection, bulletin: Bulletin, own_id: int | Non
         extra_columns=list(bulletin.extras.columns),
         events=len(bulletin),
         rejected=len(source.rejects),
+        merged_with=merged_with,
         imported_by=current_user(),
         **({} if own_id is None else {"id": own_id}),
     )

@@ -147,6 +147,10 @@ def fetch(
     origins["source"] = pd.Index([source.id for source in sources]).get_indexer(origins["source"])
     origins["preferred"] = origins["id"].isin(derived["origin_id"])
     preferred = origins[origins["preferred"]].assign(event_type=derived["event_type"].array)
+    if len(origins) > len(ids):
+        # What only another file says of the event is not lost in a merge.
+        others = origins.groupby("event")[["name", "intensity"]].first().set_axis(preferred.index)
+        preferred = preferred.fillna(others)
     extra_columns = list(dict.fromkeys(name for source in sources for name in source.extra_columns))
     bulletin = Bulletin(
         typed_frame(EVENT_COLUMNS, preferred, len(ids)),
@@ -158,7 +162,7 @@ def fetch(
             for source in sources
         ],
     )
-    return Unified(bulletin, derived, rules, layer, origins["source_id"])
+    return Unified(bulletin, derived, rules, layer, origins[["id", "report_id", "source_id"]])
 
 
 def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, delete, select, text
+from sqlalchemy import Connection, Text, cast, delete, select, text
 
 from geocat.errors import GeocatError
 from geocat.model.bulletin import Bulletin
@@ -35,7 +35,8 @@ def list_sources(connection: Connection) -> pd.DataFrame:
     columns = source.c[
         "id", "name", "format", "events", "rejected", "imported_at", "imported_by", "digest"
     ]
-    return copy_out(connection, select(*columns).order_by(source.c.id))
+    merged_with = cast(source.c.merged_with, Text).label("merged_with")
+    return copy_out(connection, select(*columns, merged_with).order_by(source.c.id))
 
 
 def _name_of(connection: Connection, source_id: int) -> str:

@@ -53,6 +53,7 @@ source = Table(
     *_required(ARRAY(Text), "extra_columns"),
     *_required(Integer, "events", "rejected"),
     *_required(DateTime(timezone=True), "imported_at"),
+    Column("merged_with", JSONB(none_as_null=True)),
 )
 
 # What a file reported. Only `event_id` ever changes.
@@ -76,6 +77,7 @@ origin = Table(
         Computed("ST_Point(longitude, latitude, 4326)", persisted=True),
     ),
     Index("origin_event_id", "event_id"),
+    Index("origin_joined", "report_id", postgresql_where="report_id <> event_id"),
     Index("origin_time", "time"),
     Index("origin_geom", "geom", postgresql_using="gist"),
 )
@@ -138,6 +140,27 @@ agency_order = Table(
     metadata,
     Column("position", SmallInteger, primary_key=True, autoincrement=False),
     *_required(ARRAY(Text), "agencies"),
+)
+
+retired_id = Table(
+    "retired_id",
+    metadata,
+    Column("id", BigInteger, primary_key=True, autoincrement=False),
+    *_required(BigInteger, "report_id"),
+)
+
+decision = Table(
+    "decision",
+    metadata,
+    Column("id", Integer, Identity(), primary_key=True),
+    *_required(DateTime(timezone=True), "made_at"),
+    *_required(Text, "author", "kind"),
+    *_required(BigInteger, "event_id"),  # as it was then
+    *_required(Text, "reason"),
+    *_required(ARRAY(BigInteger), "reports", "others"),
+    *_optional(BigInteger, "origin_id"),
+    *_optional(Text, "agency", "event_type", "undone_by"),
+    *_optional(DateTime(timezone=True), "undone_at"),
 )
 
 # Derived from the tables above, and rebuilt at will.

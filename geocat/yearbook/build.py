@@ -119,6 +119,7 @@ def _manifest(
             "approximate": unified.layer.approximate,
         },
         "sources": records(catalog.sources()),
+        "decisions": records(catalog.decisions.journal()),
         "settings": settings.written,
         "energies_sha256": energies,
     }

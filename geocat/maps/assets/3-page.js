@@ -117,6 +117,8 @@ geocat.draw = (map, content) => {
   geocat.drawOutlines(map, content.outlines, content.base);
   const former = { ...geocat.pane(map, "former", 420), color: "#0072b2", weight: 2.5, dashArray: "7 6" };
   if (content.former.length) L.polyline(geocat.decodePaths(content.former, content.base.units), former).addTo(map);
+  const link = { ...former, color: "#111", weight: 1.5, dashArray: null };
+  if (content.links.length) L.polyline(content.links, link).addTo(map);
   epicentres.addTo(map);
 
   map.on("click", ({ layerPoint }) => {

@@ -1,0 +1,206 @@
+"""`geocat merge`, `review`, `compare` and `event`."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from geocat.cli.console import print_table, refuse_overwriting, tell
+from geocat.cli.event_output import OutputFlags
+from geocat.cli.options import (
+    DbOption,
+    FilterFlags,
+    FormatOption,
+    LangOption,
+    OutputOption,
+    ReadFlags,
+    add_commands,
+    group,
+    numbers,
+    open_catalog,
+)
+
+app = group("Record a decision about an event.\n\nExample: geocat event journal")
+EventArgument = Annotated[int, Argument(help="From the column event_id.")]
+ReasonOption = Annotated[str, Option("--message", "--reason", "-m", help="Why, for the journal.")]
+AgencyOption = Annotated[str | None, Option(help="The solution of this agency.")]
+MapOption = Annotated[Path | None, Option(help="Also draw a map, into this .html file.")]
+
+
+def _window(help: str) -> Any:
+    return Option(help=help, rich_help_panel="Windows; each stays for later merges")
+
+
+@dataclass
+class WindowFlags:
+    seconds: Annotated[float | None, _window("In time. At first 60.")] = None
+    km: Annotated[float | None, _window("In place. At first 500.")] = None
+    magnitude: Annotated[float | None, _window("In magnitude. At first 2.")] = None
+    early_seconds: Annotated[float | None, _window("Before 1964. At first 120.")] = None
+    early_km: Annotated[float | None, _window("Before 1964. At first 600.")] = None
+    historical_seconds: Annotated[float | None, _window("Before 1900. At first 3600.")] = None
+    historical_km: Annotated[float | None, _window("Before 1900. At first 600.")] = None
+
+
+def merge(
+    windows: WindowFlags,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="List what would move; store nothing.")
+    ] = False,
+    format: FormatOption = None,
+    db: DbOption = None,
+) -> None:
+    """Group the solutions of each earthquake into one event, and choose its preferred origin.
+
+    Example: geocat merge --dry-run
+    """
+    with open_catalog(db) as catalog:
+        merged = catalog.merge(dry_run, **vars(windows))
+    tell(f"{merged}{' (nothing was stored)' * dry_run}")
+    if dry_run:
+        print_table(merged.moves, format)
+
+
+def review(
+    filters: FilterFlags,
+    out: OutputFlags,
+    kind: Annotated[list[str] | None, Option(help="Only findings of these kinds.")] = None,
+    map: MapOption = None,
+    lang: LangOption = "en",
+    db: DbOption = None,
+) -> None:
+    """List what needs a person, worst first. It suggests, and never decides.
+
+    Example: geocat review --year 2016 --map review.html
+    """
+    with open_catalog(db) as catalog:
+        table = catalog.review(kind or (), map=map, lang=lang, **filters.given())
+    counts = ", ".join(f"{name}: {count}" for name, count in table["kind"].value_counts().items())
+    tell(counts or "nothing needs review", *[f"wrote {map}"] * bool(map))
+    out.emit([table], ("kind", "severity", "event_id", "other_event_id", "time", "m", "detail"))
+
+
+def compare(
+    first: Annotated[Path, Argument(metavar="FILE_A")],
+    second: Annotated[Path, Argument(metavar="FILE_B")],
+    reading: ReadFlags,
+    bbox: Annotated[
+        str | None, Option(metavar="W,S,E,N", help="Take A's events in this box.")
+    ] = None,
+    seconds: Annotated[float, Option(help="The most that matched times may differ.")] = 60,
+    km: Annotated[float, Option(help="The distance up to which a pair agrees.")] = 40,
+    output: OutputOption = None,
+    map: MapOption = None,
+    lang: LangOption = "en",
+    format: FormatOption = None,
+) -> None:
+    """Match two catalogues one to one by time, with no database. -o writes the pairs.
+
+    Example: geocat compare quakes.csv other.xml --bbox 36,42,42,47 -o pairs.csv
+    """
+    import pandas as pd
+
+    from geocat.formats import read_each
+    from geocat.merge.compare import compare
+    from geocat.model.bulletin import joined
+    from geocat.summary import source_lines
+
+    refuse_overwriting([first, second], output, map)
+    sides = [read_each(path, reading.options()) for path in (first, second)]
+    for bulletin in (*sides[0], *sides[1]):
+        tell(*source_lines(bulletin.sources[0], len(bulletin), "taken"))
+    result = compare(joined(sides[0]), joined(sides[1]), numbers(bbox, "--bbox", 4), seconds, km)
+    if output:
+        OutputFlags(output).emit([result.pairs])
+    if map:
+        result.map(map, lang)
+        tell(f"wrote {map}")
+    if format == "json":
+        print(json.dumps(result.summary()))
+    else:
+        print_table(pd.DataFrame(result.summary().items(), columns=["measure", "value"]), format)
+
+
+def _recorded(decision: int) -> None:
+    tell(f"recorded as decision {decision}; `geocat event undo {decision}` takes it back")
+
+
+def join(
+    event_ids: Annotated[list[int], Argument()], message: ReasonOption, db: DbOption = None
+) -> None:
+    """Make two or more events one.
+
+    Example: geocat event join 12 345 -m "One shock; BJI's clock was off"
+    """
+    with open_catalog(db) as catalog:
+        _recorded(catalog.decisions.join(event_ids, message))
+
+
+def split(
+    event_id: EventArgument,
+    message: ReasonOption,
+    origin: Annotated[list[int] | None, Option(help="An origin's id, from `explain`.")] = None,
+    agency: AgencyOption = None,
+    db: DbOption = None,
+) -> None:
+    """Take solutions out of an event, into one of their own.
+
+    Example: geocat event split 12 --agency IDC -m "A separate aftershock"
+    """
+    with open_catalog(db) as catalog:
+        _recorded(catalog.decisions.split(event_id, message, origin or (), agency))
+
+
+def prefer(
+    event_id: EventArgument,
+    message: ReasonOption,
+    origin: Annotated[int | None, Option(help="An origin's id, from `explain`.")] = None,
+    agency: AgencyOption = None,
+    db: DbOption = None,
+) -> None:
+    """Choose an event's preferred origin, whatever the priorities say.
+
+    Example: geocat event prefer 12 --agency ISC -m "Fits the macroseismic data"
+    """
+    with open_catalog(db) as catalog:
+        _recorded(catalog.decisions.prefer(event_id, message, origin, agency))
+
+
+def set_type(
+    event_id: EventArgument,
+    event_type: Annotated[str, Argument(help="Such as explosion, 'quarry blast' or false.")],
+    message: ReasonOption,
+    db: DbOption = None,
+) -> None:
+    """Say what an event is. Only earthquakes go into maps and statistics.
+
+    Example: geocat event set-type 12 "quarry blast" -m "Confirmed by the quarry"
+    """
+    with open_catalog(db) as catalog:
+        _recorded(catalog.decisions.set_type(event_id, event_type, message))
+
+
+def journal(format: FormatOption = None, db: DbOption = None) -> None:
+    """List all decisions, with who made them and why.
+
+    Example: geocat event journal
+    """
+    with open_catalog(db) as catalog:
+        print_table(catalog.decisions.journal(), format)
+
+
+def undo(
+    decision: Annotated[int, Argument(help="From `event journal`.")], db: DbOption = None
+) -> None:
+    """Take a decision back. It stays in the journal, marked as undone.
+
+    Example: geocat event undo 3
+    """
+    with open_catalog(db) as catalog:
+        catalog.decisions.undo(decision)
+    tell(f"decision {decision} is undone")
+
+
+add_commands(app, join, split, prefer, set_type, journal, undo)

@@ -1,0 +1,1 @@
+"""One catalogue from many agencies: grouping solutions, reviewing and comparing them."""
