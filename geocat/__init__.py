@@ -9,17 +9,28 @@ from typing import TYPE_CHECKING, Any
 from geocat.errors import GeocatError, GeocatWarning
 
 if TYPE_CHECKING:
+    from geocat.calibration import calibrate
     from geocat.catalog import Catalog
     from geocat.formats import read
     from geocat.maps import make_map
     from geocat.merge.compare import compare
     from geocat.standalone import unify
 
-__all__ = ["Catalog", "GeocatError", "GeocatWarning", "compare", "make_map", "read", "unify"]
+__all__ = [
+    "Catalog",
+    "GeocatError",
+    "GeocatWarning",
+    "calibrate",
+    "compare",
+    "make_map",
+    "read",
+    "unify",
+]
 
 # Imported on first use, so that `geocat --help` does not wait for pandas.
 _HOMES = {
     "Catalog": "geocat.catalog",
+    "calibrate": "geocat.calibration",
     "compare": "geocat.merge.compare",
     "make_map": "geocat.maps",
     "read": "geocat.formats",

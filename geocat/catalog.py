@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from os import PathLike
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import geopandas as gpd
 import numpy as np
@@ -13,8 +13,10 @@ from sqlalchemy import Connection, FromClause
 
 from geocat.analysis.selection import statistics_of
 from geocat.analysis.statistics import Statistics
+from geocat.calibration import Calibration, calibrate
 from geocat.editing.changes import Changes
 from geocat.editing.editor import RegionEditor, diff_rules
+from geocat.errors import GeocatError
 from geocat.explain import explanation
 from geocat.formats import Files, ReadOptions, read_each
 from geocat.formats.reading import warn_of_rejects
@@ -27,7 +29,7 @@ from geocat.regions import Layer
 from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.standalone import labelled_frame
-from geocat.store import journal, query, reports, sources, tables
+from geocat.store import journal, measured, query, reports, sources, tables
 from geocat.store.database import Database, Location
 from geocat.store.filters import Filters, names
 from geocat.store.load import Imported, load
@@ -38,6 +40,9 @@ from geocat.store.schema import make_ready
 from geocat.store.user_sql import run_sql
 from geocat.summary import Gaps
 from geocat.unified import Unified, with_points
+
+if TYPE_CHECKING:
+    from geocat.source.measure import Measurement
 
 
 class Catalog:
@@ -184,8 +189,8 @@ class Catalog:
         """Write the events that pass the filters. Returns what the format could not hold."""
         return write(Export(self.select_in_parts(Filters(**filters), rules, strict)), path, to)
 
-    def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
-        """The event's source rows, its region, and each rule that was tried."""
+    def event(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> Unified:
+        """One event with all its origins and magnitudes. A retired id finds its successor."""
         with self.database.one_moment(), self.database.transaction() as outer:
             current = reports.current_event_id(outer, event_id)
             with self._reading(rules, strict, f"SELECT {current}") as (
@@ -194,7 +199,13 @@ class Catalog:
                 rule_set,
                 layer,
             ):
-                unified = query.fetch(connection, event, np.array([current]), rule_set, layer)
+                return query.fetch(connection, event, np.array([current]), rule_set, layer)
+
+    def explain(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> str:
+        """The event's source rows, its region, and each rule that was tried."""
+        with self.database.one_moment(), self.database.transaction() as outer:
+            unified = self.event(event_id, rules, strict)
+            current = int(unified.derived["event_id"][0])
             origins = reports.origins_to_group(outer, np.array([current]))
             own = set(origins["report_id"])
             decisions = [
@@ -235,12 +246,7 @@ class Catalog:
         """Map the earthquakes that pass the filters. Other keywords are those of `make_map`."""
         from geocat.maps import make_map
 
-        given = {
-            field.name: options.pop(field.name)
-            for field in fields(Filters)
-            if field.name in options
-        }
-        filters = Filters(**{"type": EARTHQUAKE, **given})
+        filters = Filters(**{"type": EARTHQUAKE, **_filters_among(options)})
         selected = self.select(filters, rules, strict)
         options.setdefault("focus", names(filters.zone) or names(filters.region))
         return make_map(labelled_frame(selected, None), path, regions=selected.layer, **options)
@@ -255,6 +261,32 @@ class Catalog:
     ) -> Statistics:
         """Gives `energy()`, `level()`, `recurrence()` and `counts()` of the earthquakes."""
         return statistics_of(self, Filters(**filters), rules, strict)
+
+    def calibrate(
+        self, x: str, y: str, *, rules: RulesLike | None = None, **options: Any
+    ) -> Calibration:
+        """Fit y on x over the events that pass the filters. Also see `geocat.calibrate`."""
+        filters = Filters(**_filters_among(options))
+        result = calibrate(
+            self.select(filters, rules), x, y, any_type=bool(filters.type), **options
+        )
+        result.notes += self.duplicate_warnings()
+        return result
+
+    def store_measurement(
+        self, measurement: "Measurement", event_id: int | None = None, agency: str = "GEOCAT"
+    ) -> int:
+        """Add what `geocat.source.measure.measure` found to an event. Returns its source's id."""
+        if not (magnitudes := measurement.magnitudes()):
+            raise GeocatError("there is no magnitude for the event, so nothing was stored")
+        event, stations = measurement.event, measurement.table[["station", "Mw", "ML"]].round(2)
+        with self.database.transaction() as connection:
+            event_id = event_id or measured.event_at(
+                connection, event.time.timestamp, event.longitude, event.latitude
+            )
+            return measured.add_measured(
+                connection, event_id, magnitudes, agency, stations.to_csv(index=False)
+            )
 
     def yearbook(self, year: int, folder: str | PathLike[str], **options: Any) -> list[str]:
         """Write a year's folder. Keywords are those of `geocat.yearbook.write_yearbook`."""
@@ -274,3 +306,8 @@ class Catalog:
             if rules is not None or strict:
                 event = query.derived_under(connection, rule_set, wanted)
             yield connection, event, rule_set, stored_layer(connection, rule_set.layer)
+
+
+def _filters_among(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the filters out of a mixed set of keywords."""
+    return {one.name: options.pop(one.name) for one in fields(Filters) if one.name in options}

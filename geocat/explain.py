@@ -74,6 +74,7 @@ def _solution(unified: Unified, position: int) -> list[str]:
 def _magnitude(magnitude: pd.Series, own_agency: str) -> str:
     other = pd.notna(magnitude["agency"]) and magnitude["agency"] != own_agency
     remarks = [magnitude["agency"]] * other + ["macroseismic"] * bool(magnitude["macroseismic"])
+    remarks += magnitude[["method"]].dropna().tolist()
     unit = " N·m" if magnitude["scale"] == "M0" else ""
     text = f"{magnitude['scale']} {magnitude['value']:.6g}{unit}"
     return f"{text} ({', '.join(remarks)})" if remarks else text

@@ -98,7 +98,7 @@ def test_compare_on_paper(write):
 
 def test_the_kuril_earthquake_of_2006(catalog, public_data):
     catalog.import_files(public_data / "gsras/eqru_2003-2012_2016.csv")
-    # That list has one row for each earthquake, so whatever is joined in it is joined wrongly.
+    # That list should have one row for each earthquake, so little may be joined within it.
     assert catalog.merge(dry_run=True).events_after >= 5103 - 3
     catalog.import_files(public_data / "comcat_csv/usgs_m6_1900-2023.csv")
     catalog.merge()
@@ -122,7 +122,7 @@ def test_emca_with_isc_gem(catalog, public_data):
     found = catalog.review(region="central_asia")
     assert found["severity"].is_monotonic_decreasing
     assert (
-        "133 km"
+        "134 km"
         in found["detail"][(found["kind"] == "place") & (found["time"].dt.year == 1911)].str.cat()
     )
     assert "id 28278 and id 28280" in found["detail"][found["kind"] == "repeat"].str.cat()

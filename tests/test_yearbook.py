@@ -45,7 +45,9 @@ def test_labels_do_not_collide_and_greyscale_is_grey():
     figure = geocat.make_map(
         geocat.unify(KAZAKHSTAN, "kazakhstan-mw"), "map.png", labels=20, dpi=60, greyscale=True
     )
-    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    boxes = [
+        text.get_window_extent() for text in figure.axes[0].texts if not text.get_path_effects()
+    ]
     assert len(boxes) > 40
     assert not any(first.overlaps(second) for first, second in itertools.combinations(boxes, 2))
     pixels = imread("map.png")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from geocat.cli import db, events, files, merging, regions, rules, sources, stats
+from geocat.cli import db, events, files, merging, regions, rules, science, sources, stats
 from geocat.cli.console import tell
 from geocat.cli.options import DbOption, add_commands, group
 from geocat.errors import GeocatError
@@ -17,7 +17,7 @@ app = group(
 )
 add_commands(app, files.demo, files.unify, files.import_, events.query, events.explain, events.map_)
 add_commands(app, merging.merge, merging.review, merging.compare)
-add_commands(app, stats.yearbook, events.sql, events.qgis)
+add_commands(app, stats.yearbook, science.calibrate, science.source, events.sql, events.qgis)
 for name, module in {
     "stats": stats,
     "event": merging,

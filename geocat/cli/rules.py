@@ -23,7 +23,7 @@ app = group("Rule sets: the formulas that give M.\n\nExample: geocat rules list"
 RulesArgument = Annotated[str, Argument(metavar="R", help="A rule set's name, or a rule file.")]
 
 
-def _find(rules: str | None, db: str | None) -> "RuleSet":
+def find_rules(rules: str | None, db: str | None) -> "RuleSet":
     """Checked against the database's regions, if there is a database."""
     from geocat.rules import DEFAULT_RULES, load_rules
 
@@ -42,7 +42,7 @@ def list_(format: FormatOption = None, db: DbOption = None) -> None:
 
     from geocat.rules import builtin_names, load_rules
 
-    in_use = _find(None, db)
+    in_use = find_rules(None, db)
     others = [one for one in map(load_rules, builtin_names()) if one.texts != in_use.texts]
     rows = [
         (one.name, one is in_use, one.layer, one.scale, len(one.rules), one.title)
@@ -70,9 +70,9 @@ def show(
     if rules in builtin_names():
         found = load_rules(rules)
     else:
-        found = _find(None, db)
+        found = find_rules(None, db)
         if rules and (rules != found.name or Path(rules).exists()):
-            found = _find(rules, db)
+            found = find_rules(rules, db)
     print(printable(found.texts[""]), end="")
 
 
@@ -81,7 +81,7 @@ def check(rules: RulesArgument, db: DbOption = None) -> None:
 
     Example: geocat rules check mine.toml
     """
-    found = _find(rules, db)
+    found = find_rules(rules, db)
     tell(f"{rules}: no faults in {counted(len(found.rules), 'rule')} for the layer {found.layer}")
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import Stroke
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
@@ -67,10 +67,7 @@ class Labeller:
         self._settle(text, half, list(self.axes.transData.transform(places)), costs)
 
     def _measured(self, words: str, look: dict[str, Any]) -> tuple[Text, NDArray[np.float64]]:
-        halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.9)]
-        text = self.axes.text(
-            0, 0, words, ha="center", va="center", zorder=9, path_effects=halo, **look
-        )
+        text = self.axes.text(0, 0, words, ha="center", va="center", zorder=9, **look)
         return text, np.array(text.get_window_extent().size) / 2
 
     def _settle(
@@ -98,4 +95,8 @@ class Labeller:
         _, best = min(options)
         self.taken.append(Bbox([centres[best] - half, centres[best] + half]).padded(self.point))
         text.set_position(tuple(self.axes.transData.inverted().transform(centres[best])))
+        # The halo is a copy, since text with an effect would become outlines in a PDF.
+        halo = self.axes.text(*text.get_position(), text.get_text(), zorder=8.5)
+        halo.update_from(text)
+        halo.set_path_effects([Stroke(linewidth=1.8, foreground="white")])
         return best

@@ -25,7 +25,7 @@ from geocat.maps.labels import Labeller
 from geocat.maps.sheet import Sheet
 from geocat.maps.view import View, outline_points
 from geocat.model.classes import Classes
-from geocat.model.symbols import symbols
+from geocat.model.symbols import event_symbols
 from geocat.model.times import readable_text
 from geocat.regions import Layer
 from geocat.regions.antimeridian import polygons_of
@@ -152,9 +152,12 @@ class _Key:
         options: PrintOptions,
         zoom: float,
     ) -> None:
-        graded, index = symbols(classes, events["m"]), classes.index(events["m_exact"])
+        graded, index = event_symbols(events, classes)
         radii = np.array([symbol.radius for symbol in graded]) * _POINTS_PER_PIXEL * min(zoom, 1.15)
-        by_depth, scale = options.colour_by == "depth", events.attrs.get("scale", "M")
+        by_depth, scale = (
+            options.colour_by == "depth",
+            events.attrs.get("legend", events.attrs.get("scale", "M")),
+        )
         self.radii, self.colours = (
             radii[index],
             np.array([symbol.colour for symbol in graded])[index],
@@ -324,15 +327,9 @@ def _draw_overlay(
         if not shape.length:
             (place,) = sheet.projected([shape.x], [shape.y])
             sheet.axes.plot(*place, zorder=6, **look)
-            if name:
-                labeller.beside(
-                    place,
-                    2.5,
-                    name,
-                    far=not labeller.is_free(place),
-                    fontsize=6,
-                    color=sheet.ink(colour),
-                )
+            text: dict[str, Any] = {"fontsize": 6, "color": sheet.ink(colour)}
+            if name and not labeller.beside(place, 2.5, name, **text):
+                labeller.beside(place, 2.5, name, far=True, **text)
     return Line2D(
         [],
         [],

@@ -15,7 +15,7 @@ from geocat.maps.geography import Bounds, geography
 from geocat.maps.view import View, label_points, outline_points
 from geocat.model.classes import Classes
 from geocat.model.event_types import EARTHQUAKE
-from geocat.model.symbols import symbols
+from geocat.model.symbols import event_symbols
 from geocat.model.times import readable_text
 from geocat.regions import Layer
 
@@ -63,11 +63,13 @@ def web_map(
     view = View.around(*points)
     # Mercator blows the Arctic up and cannot reach the pole, but online tiles need it.
     polar = view.north > 72 and view.south > 20 and not tiles
+    drawn, chosen = event_symbols(shown, grades)
     content = {
         "language": say.code,
         "words": {word: say(word) for word in _WORDS},
         "title": title or default_title(events, say),
         "scale": events.attrs.get("scale", "M"),
+        "legend": events.attrs.get("legend", events.attrs.get("scale", "M")),
         "notes": map_notes(events, layer, say),
         "classes": [
             {
@@ -75,7 +77,7 @@ def web_map(
                 "colour": symbol.colour,
                 "radius": symbol.radius,
             }
-            for symbol in symbols(grades, shown["m"])
+            for symbol in drawn
         ],
         "view": view.bounds,
         "anchors": np.column_stack([anchors[1], view.unwrapped(anchors[0])])[
@@ -85,7 +87,7 @@ def web_map(
         "links": [[[y1, x1], [y2, x2]] for x1, y1, x2, y2 in _unwrapped_links(links, view)],
         "base": _base(view, polar),
         "outlines": _outlines(layer, view, shown, say),
-        "events": _events(shown, view, grades, outline_names(layer, say), say),
+        "events": _events(shown, view, chosen, outline_names(layer, say), say),
     }
     return page.offline_map(content, view.middle if polar else None, tiles)
 
@@ -185,7 +187,7 @@ def _before(events: pd.DataFrame, names: dict[str, str], say: Language) -> pd.Se
 
 
 def _events(
-    events: pd.DataFrame, view: View, grades: Classes, names: dict[str, str], say: Language
+    events: pd.DataFrame, view: View, chosen: np.ndarray, names: dict[str, str], say: Language
 ) -> dict[str, Any]:
     def number(value: float) -> str:
         return f"{value:.6g}"
@@ -193,7 +195,7 @@ def _events(
     return {
         "x": view.unwrapped(events["longitude"]).round(4).tolist(),
         "y": events["latitude"].round(4).tolist(),
-        "class": grades.index(events["m_exact"]).tolist(),
+        "class": chosen.tolist(),
         "id": events["event_id"].tolist(),
         "time": readable_text(events["time"], events["time_precision"]).tolist(),
         "coded": {

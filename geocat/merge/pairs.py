@@ -97,7 +97,7 @@ def scored_pairs(origins: pd.DataFrame, windows: Windows, limit: float = 1.0) ->
             apart_s / np.maximum(length[a], 1), 1
         ) * (length[a] > 0)
         # Only nearby stations record a small event, and they cannot place it far wrong.
-        size = np.nan_to_num(np.fmax(high[a], high[b]), nan=5)
+        size = np.nan_to_num(np.fmin(high[a], high[b]), nan=5)
         shrink = np.where(eras[1][a], 1, np.clip(10 ** (0.35 * (size - 5)), 0.1, 1))
         unlike = (
             np.nan_to_num(np.maximum(np.maximum(low[a] - high[b], low[b] - high[a]), 0))
@@ -108,7 +108,7 @@ def scored_pairs(origins: pd.DataFrame, windows: Windows, limit: float = 1.0) ->
         span = np.maximum(length[a], length[b])
         # Where the time says little, place and size must say more.
         vague = np.hypot(np.hypot(0.5, in_time), np.hypot(3 * in_place, 2 * unlike))
-        cost = np.where(span > 60, vague, np.hypot(np.hypot(in_time, in_place), unlike**4))
+        cost = np.where(span > 60, vague, np.hypot(np.hypot(in_time, in_place), unlike**2))
         same_agency = (agency[a] == agency[b]) & ((agency[a] >= 0) | (source[a] == source[b]))
         twins = same_agency & (apart_s <= _TWIN_SECONDS) & (apart_km <= _TWIN_KM)
         # An agency's solution changes little from one of its files to another.

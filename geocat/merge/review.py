@@ -210,9 +210,10 @@ def _neighbours(
         both = np.sort(rows[["event_id", "event_id_other"]].to_numpy(), axis=1)
         rows = rows[~pd.DataFrame(both).duplicated().to_numpy()]
         details = [
-            f"{_who(row.agency, row.source_id)} and {_who(row.agency_other, row.source_id_other)} are "
+            f"{_who(row.agency, row.source_id)} and "
+            f"{_who(row.agency_other, row.source_id_other)} are "
             + (
-                f"{row.km:.0f} km apart, and not both dated to the day"
+                f"{row.km:.0f} km apart, and vaguely dated"
                 if row.undated
                 else f"{row.seconds:.1f} s and {row.km:.0f} km apart"
             )
@@ -250,7 +251,7 @@ def _seen_once(in_doubt: pd.DataFrame, origins: pd.DataFrame, quakes: pd.DataFra
         (rows["who"] != rows["who_other"]) & (rows["weakest"] <= rows["high"])
     ].drop_duplicates("event_id")
     details = [
-        f"only {_who(row.agency, row.source_id)} has it, though another list covers the place"
+        f"only {_who(row.agency, row.source_id)} has it; another list is here too"
         for row in rows.itertuples()
     ]
     return _found("one centre", rows, 1 + rows["event_id"].map(quakes["m"]) - _STRONG_M, details)

@@ -39,6 +39,7 @@ MAGNITUDE_COLUMNS = {
     "sigma": "float64",
     "agency": "str",
     "macroseismic": "bool",
+    "method": "str",  # of a magnitude that geocat measured
 }
 ORIGIN_RANGES = {"latitude": (-90, 90), "longitude": (-180, 360), "depth_km": (-10, 800)}
 _BLANKS = {"int64": 0, "bool": False}

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from geocat.model.classes import Classes
 
@@ -39,3 +40,10 @@ def symbols(classes: Classes, m: ArrayLike) -> list[Symbol]:
     radii = np.maximum(radii * np.clip((_USUAL_INK / max(ink, 1)) ** 0.2, 0.55, 1.35), 1.6)
     colours = [*ramp(len(labels)), _NO_M]
     return list(map(Symbol, [*labels, no_m], colours, radii.round(1).tolist()))
+
+
+def event_symbols(events: pd.DataFrame, classes: Classes) -> tuple[list[Symbol], NDArray[np.intp]]:
+    """The symbols, and each event's among them: by M, unless the table brings its own."""
+    if "symbols" in events.attrs:
+        return events.attrs["symbols"], events["symbol"].to_numpy()
+    return symbols(classes, events["m"]), classes.index(events["m_exact"])

@@ -1,5 +1,7 @@
 """Reading and checking rule files. docs/rules.md describes the format."""
 
+import json
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -8,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from geocat.errors import GeocatError, unknown
-from geocat.files import read_bytes
+from geocat.files import read_bytes, replacing
 from geocat.model.agencies import agency_code
 from geocat.model.encoding import decode
 from geocat.model.event_types import types_meant_by
@@ -35,7 +37,9 @@ _KINDS: dict[str, Callable[[Any], bool]] = {
     _NUMBER: lambda value: type(value) in (int, float) and 0 <= value < 1000,
     _SWITCH: lambda value: isinstance(value, bool),
 }
-_FILE_KEYS = dict.fromkeys(("name", "title", "layer", "scale", "cite", "note"), _TEXT) | {
+_FILE_KEYS = dict.fromkeys(
+    ("name", "title", "layer", "scale", "cite", "note", "extends", "position"), _TEXT
+) | {
     "format": _NUMBER,
     "section": _TABLES,
     "priority": _TABLES,
@@ -103,6 +107,57 @@ def _from_file(reference: str, folder: Path, layers: Layers, depth: int) -> Rule
     return parser.parse(decode(read_bytes(path), shown).text, path.stem)
 
 
+def write_rules(rules: RuleSet, path: Path) -> Path:
+    """Save a set's text, with a copy beside it of each file of the user's that it refers to."""
+
+    def save(key: str, target: Path) -> None:
+        text = rules.texts[key]
+        inner = [
+            one
+            for one in rules.texts
+            if one != key and one.startswith(key) and one.count("\n") == key.count("\n") + 1
+        ]
+        for number, one in enumerate(inner, 1):
+            if (reference := one[len(key) : -1]) not in builtin_names():
+                copy = target.with_stem(f"{target.stem}-{number}")
+                save(one, copy)
+                pattern = rf"""((?:extends|via)\s*=\s*)(["']){re.escape(reference)}\2"""
+                quoted = json.dumps(copy.name, ensure_ascii=False).replace("\\", r"\\")
+                text = re.sub(pattern, rf"\g<1>{quoted}", text)
+        with replacing(target) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+    save("", path)
+    return path
+
+
+def _inheriting(top: Table, base: RuleSet) -> Table:
+    if top.setdefault("layer", base.layer) != base.layer:
+        raise GeocatError(f"{base.name} is for the layer {base.layer}, not {top['layer']}")
+    top.setdefault("scale", base.scale)
+    top.setdefault("cite", base.cite)
+    return top
+
+
+def _in_place(own: list[Rule], inherited: tuple[Rule, ...]) -> list[Rule]:
+    """Put each rule where the base first takes its scale there, or else turns to last resorts."""
+
+    def spot(rule: Rule) -> int:
+        for position, other in enumerate(inherited):
+            apart = (
+                rule.regions and other.regions and not set(rule.regions) & set(other.regions)
+            ) or (rule.zones and other.zones and not set(rule.zones) & set(other.zones))
+            feeds = other.scale == rule.scale or (
+                other.via and any(one.scale == rule.scale for one in other.via.rules)
+            )
+            if (feeds and not apart) or other.fallback or other.scale == PUBLISHED:
+                return position
+        return len(inherited)
+
+    placed = [(spot(rule) - 0.5, rule) for rule in own] + list(enumerate(inherited))
+    return [rule for _, rule in sorted(placed, key=lambda pair: pair[0])]
+
+
 def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
@@ -125,8 +180,16 @@ class _Parser:
             raise RuleFileError(f"{self.file}: not valid TOML: {error}") from error
         if isinstance(top.get("format"), int) and top["format"] > FORMAT:
             raise RuleFileError(f"{self.file}: format {top['format']} needs a newer geocat")
-        if self._has_good_keys(top, _FILE_KEYS, required=("layer", "section")):
-            with self._at(top, "layer"):
+        base = None
+        if self._has_good_keys(
+            top, _FILE_KEYS, ("section", "extends" if "extends" in top else "layer")
+        ):
+            with self._at(top, "position"):
+                _among(top.get("position", "first"), "position", ["first", "in place"])
+            with self._at(top, "extends" if "extends" in top else "layer"):
+                if "extends" in top:
+                    base = self.inner[top["extends"]] = self.referenced(top["extends"])
+                    top = _inheriting(top, base)
                 self.layer = self.layers(top["layer"])
         self._stop_on_faults()
         rules = [rule for section in top["section"] for rule in self._section(section)]
@@ -136,6 +199,21 @@ class _Parser:
                 self.faults.append(f"{rule.place}: {rule.formula.text!r} can never apply: {cause}")
         self._stop_on_faults()
 
+        if base:
+            rules = (
+                _in_place(rules, base.rules)
+                if top.get("position") == "in place"
+                else [*rules, *base.rules]
+            )
+            priorities += [
+                {
+                    "region": one.regions,
+                    "zone": one.zones,
+                    "above": one.above,
+                    "agencies": one.first,
+                }
+                for one in base.priorities[: base.own_priorities]
+            ]
         named: dict[str, list[str]] = {}
         for rule in rules:
             for region in rule.regions:

@@ -91,7 +91,7 @@ magnitude = Table(
     *_optional(Double, "sigma"),
     *_required(Boolean, "macroseismic"),
     *_required(Text, "scale"),
-    *_optional(Text, "written_scale", "agency"),
+    *_optional(Text, "written_scale", "agency", "method"),
 )
 
 region = Table(

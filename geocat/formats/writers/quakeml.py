@@ -143,5 +143,7 @@ def _add_magnitude(event: etree._Element, magnitude: Row, own_id: str, origin_id
         _set_own(element, macroseismic="true" if magnitude["macroseismic"] else None)
         _add_quantity(element, "mag", magnitude["value"], magnitude["sigma"])
         add(element, "type", magnitude["scale"][:32])
+        if magnitude["method"]:
+            add(element, "comment/text", magnitude["method"])
         add(element, "originID", origin_id)
     _add_agency(element, magnitude)

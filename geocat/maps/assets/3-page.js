@@ -47,7 +47,7 @@ geocat.legend = (content, onSwitch) => {
   for (const part of content.title.split(/(\S+\d–\d+)/)) {
     geocat.element("span", /\d–\d/.test(part) ? "geocat-years" : "", title, part);
   }
-  geocat.element("h2", "", box, content.scale);
+  geocat.element("h2", "", box, content.legend);
   const noM = content.classes.length - 1;
   for (const index of [...[...Array(noM).keys()].reverse(), ...(counts[noM] ? [noM] : [])]) {
     const row = geocat.element("label", counts[index] ? "" : "geocat-empty", box);

@@ -1,0 +1,5 @@
+"""Relations between scales, from pairs of reported magnitudes."""
+
+from geocat.calibration.result import Calibration, calibrate
+
+__all__ = ["Calibration", "calibrate"]

@@ -1,0 +1,81 @@
+"""A calibration's plot, and its map of residuals."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from geocat.figures import ACCENT, INK, house_style, plot_figure, save_figure
+from geocat.language import Language
+from geocat.maps import page
+from geocat.maps.printed import PrintOptions, printed_map
+from geocat.maps.web import web_map
+from geocat.model.classes import Classes
+from geocat.model.symbols import Symbol
+from geocat.regions import Layer
+
+if TYPE_CHECKING:
+    from geocat.calibration.result import Calibration
+
+_LOOKS = {"ols": (INK, "-"), "orthogonal": (ACCENT, "--"), "offset": ("#009e73", ":")}
+_RESIDUAL_LIMITS = (-0.3, -0.1, 0.1, 0.3)
+_RESIDUAL_SYMBOLS = [
+    Symbol("< −0.3", "#2166ac", 8),
+    Symbol("−0.3 … −0.1", "#92c5de", 6),
+    Symbol("−0.1 … +0.1", "#f7f7f7", 4),
+    Symbol("+0.1 … +0.3", "#f4a582", 6),
+    Symbol("> +0.3", "#b2182b", 8),
+    Symbol("no M", "#c4c4c4", 2),
+]
+
+
+def plot_fits(calibration: "Calibration", path: str | PathLike[str], lang: str) -> None:
+    say, pairs = Language(lang), calibration.pairs
+    with house_style():
+        figure = plot_figure(175, 85)
+        scatter, spread = figure.subplots(1, 2)
+        # Magnitudes come in tenths, so equal pairs are drawn as one larger dot.
+        dots = pairs.value_counts().reset_index()
+        scatter.scatter(
+            dots["x"], dots["y"], 14 * np.sqrt(dots["count"]), color="#777777", alpha=0.6, lw=0
+        )
+        for fit in calibration.fits:
+            colour, dashes = _LOOKS[fit.method]
+            ends = np.array([fit.x_min, fit.x_max])
+            formula = (
+                say.decimals(f"{fit.slope:.2f}·{calibration.x} {fit.intercept:+.2f}")
+                .replace(" -", " − ")
+                .replace(" +", " + ")
+            )
+            scatter.plot(
+                ends, fit.at(ends), dashes, color=colour, label=f"{say(fit.method)}: {formula}"
+            )
+            label = say.decimals(f"{say(fit.method)}: σ = {fit.sigma:.3f}")
+            spread.ecdf(pairs["y"] - fit.at(pairs["x"]), ls=dashes, color=colour, label=label)
+        scatter.set(xlabel=str(calibration.x), ylabel=str(calibration.y), title=f"n = {len(pairs)}")
+        spread.set(xlabel=f"{say('Residual')}, {calibration.y}", ylabel=say("Share of pairs"))
+        spread.axvline(0, color="#999999", linewidth=0.5)
+        for axes in (scatter, spread):
+            axes.legend(fontsize=7, loc="upper left")
+        save_figure(figure, path, say=say)
+
+
+def map_residuals(
+    events: pd.DataFrame,
+    residuals: pd.Series,
+    layer: Layer,
+    title: str,
+    path: str | PathLike[str],
+    lang: str,
+) -> None:
+    say = Language(lang)
+    events = events.assign(symbol=np.searchsorted(_RESIDUAL_LIMITS, residuals))
+    events["name"] = [say.decimals(f"{say('Residual')} {value:+.2f}") for value in residuals]
+    events.attrs |= {"symbols": _RESIDUAL_SYMBOLS, "legend": say("Residual")}
+    shared = (events, layer, say, title, Classes(), ())
+    if Path(path).suffix.lower() in (".html", ".htm"):
+        page.save(web_map(*shared), path)
+    else:
+        save_figure(printed_map(*shared, PrintOptions(labels=0)), path)

@@ -1,0 +1,111 @@
+"""Pairs of reported values on two scales. A converted value is never one of a pair."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geocat.errors import GeocatError, counted, unknown
+from geocat.formats.inputs import inputs
+from geocat.formats.table.headings import MAGNITUDE, meaning_of
+from geocat.formats.table.numbers import is_nothing, marked_number
+from geocat.formats.table.small import small_tables
+from geocat.model.agencies import agency_code
+from geocat.model.event_types import EARTHQUAKE
+from geocat.model.scales import MOMENT, PLAIN_CLASS, SCALES, plausible_range
+from geocat.rules import in_numpy
+from geocat.unified import Unified
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One side of the pairs. A moment is taken as lg of N·m."""
+
+    scale: str
+    agency: str | None = None
+
+    @classmethod
+    def of(cls, written: str, agency: str | None) -> "Axis":
+        meaning = meaning_of(written)
+        if meaning.role != MAGNITUDE:
+            raise GeocatError(unknown("scale", written, SCALES))
+        return cls(meaning.scale, agency_code(agency or meaning.agency))
+
+    def __str__(self) -> str:
+        name = "lg M0" if self.scale == MOMENT else self.scale
+        return f"{name} ({self.agency})" if self.agency else name
+
+    def reported(self, unified: Unified) -> pd.DataFrame:
+        """Each event's preferred instrumental magnitude on this axis, indexed by event."""
+        ranked = unified.ranked_magnitudes
+        regional = unified.subjects["energy_class"].array.take(ranked["event"].to_numpy())
+        fits = (ranked["scale"] == self.scale) | (
+            (ranked["scale"] == PLAIN_CLASS) & (regional == self.scale)
+        )
+        if self.agency:
+            fits &= ranked["agency"] == self.agency
+        return in_numpy.best_of_each_event(ranked[fits & ~ranked["macroseismic"]])
+
+    def plotted(self, values: pd.Series) -> pd.Series:
+        return np.log10(values).round(12) if self.scale == MOMENT else values
+
+
+def event_pairs(
+    unified: Unified, x: Axis, y: Axis, any_type: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """`x` and `y` for each event that has both, indexed by event; and what was left out."""
+    pairs = pd.DataFrame(
+        {name: axis.plotted(axis.reported(unified)["value"]) for name, axis in (("x", x), ("y", y))}
+    ).dropna()
+    notes = [
+        f"left out {counted(len(unified) - len(pairs), 'event')} without instrumental values "
+        f"of both {x} and {y}"
+    ]
+    others = (unified.bulletin.events["event_type"][pairs.index] != EARTHQUAKE) & (not any_type)
+    if others.any():
+        notes.append(f"left out {counted(others.sum(), 'event')} that are not earthquakes")
+    return pairs[~others].sort_index(), notes
+
+
+def bare_pairs(path: str | PathLike[str], x: Axis, y: Axis) -> pd.DataFrame | None:
+    """From a table that has the two scales but no times or places; None if it has not."""
+
+    def positions(row: list[str]) -> list[int]:
+        scales = [
+            meaning_of(cell).scale if meaning_of(cell).role == MAGNITUDE else "" for cell in row
+        ]
+        return [scales.index(axis.scale) for axis in (x, y) if axis.scale in scales]
+
+    found = []
+    for file in inputs(Path(path)):
+        for name, ((_, headings), *rows) in small_tables(
+            file, lambda row: len(set(positions(row))) == 2
+        ):
+            for line, row in rows:
+                cells = [(headings[n], row[n] if n < len(row) else "") for n in positions(headings)]
+                if any(row[len(headings) :]):
+                    raise GeocatError(f"{name}, line {line}: more cells than the header has")
+                if not any(is_nothing(cell) or cell == "-999" for _, cell in cells):
+                    found.append([_value(*pair, f"{name}, line {line}") for pair in cells])
+    return pd.DataFrame(found, columns=["x", "y"]) if found else None
+
+
+def _value(heading: str, cell: str, place: str) -> float:
+    meaning, number = meaning_of(heading), marked_number(cell)
+    value = number[0] if number else np.nan
+    if meaning.scale == MOMENT:
+        if meaning.factor is None:
+            raise GeocatError(f"{place}: the moment has no unit; head its column M0_Nm or lgM0_Nm")
+        value = (
+            (10 ** min(value, 40) if meaning.logarithm else value)
+            * meaning.factor
+            * 10.0**meaning.power
+        )
+    low, high = plausible_range(meaning.scale)
+    if not low <= value <= high:
+        raise GeocatError(
+            f"{place}, column {heading!r}: {cell!r} is not a value of {meaning.scale}"
+        )
+    return float(np.log10(value)) if meaning.scale == MOMENT else value

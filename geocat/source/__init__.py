@@ -1,0 +1,8 @@
+"""Mw and ML from waveforms (Zvereva et al. 2023). Needs the `waveforms` extra."""
+
+from importlib.util import find_spec
+
+from geocat.errors import GeocatError
+
+if find_spec("obspy") is None:
+    raise GeocatError("waveforms need ObsPy; in geocat's folder, run: pip install '.[waveforms]'")
