@@ -5,10 +5,13 @@ import pytest
 import sqlalchemy
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import column, func, select
 
 from geocat import Catalog, GeocatError
-from geocat.demo import CAUCASUS
+from geocat.demo import CAUCASUS, KAZAKHSTAN
+from geocat.store import load
 from geocat.store.cluster import Cluster
+from geocat.store.query import any_of
 from geocat.store.tables import metadata
 
 
@@ -89,3 +92,26 @@ def test_table_definitions_match_the_migrations(catalog, sql):
         )
     indexes = sql.execute("SELECT string_agg(indexdef, '\n') FROM pg_indexes").fetchone()[0]
     assert set(re.findall(r"geocat\.(\w+) USING gist", indexes)) >= {"origin", "region"}
+
+
+def test_a_large_import_leaves_indexes_and_keys_as_they_were(catalog, sql, monkeypatch):
+    listing = """SELECT indexdef FROM pg_indexes WHERE schemaname = 'geocat'
+                 UNION SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint ORDER BY 1"""
+    identity = "SELECT 'geocat.origin_geom'::regclass::oid"
+    before, index = sql.execute(listing).fetchall(), sql.execute(identity).fetchall()
+    monkeypatch.setattr(load, "LARGE_IMPORT", 1)
+    catalog.import_files(CAUCASUS)
+    assert sql.execute(listing).fetchall() == before and sql.execute(identity).fetchall() != index
+    with sql.transaction():  # a reader at work is neither waited for nor disturbed
+        sql.execute("SELECT FROM geocat.catalog")
+        catalog.import_files(KAZAKHSTAN)
+    assert len(catalog.query()) == 135 and catalog.check().empty
+
+
+def test_a_list_of_ids_is_a_constant_in_the_plan(catalog):
+    query = select(func.count()).select_from(func.generate_series(1, 9).alias("n"))
+    query = query.where(column("n") == any_of([2, 3]))
+    with catalog.database.transaction() as connection:
+        compiled = query.compile(connection)
+        plan = connection.exec_driver_sql(f"EXPLAIN {compiled}", compiled.params).scalars().all()
+    assert "Filter: (n = ANY ('{2,3}'::bigint[]))" in map(str.strip, plan)

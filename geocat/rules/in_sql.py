@@ -26,9 +26,10 @@ _STATEMENT = """
 WITH subject AS MATERIALIZED (
     -- The origins that may be preferred. A file's own choice stands until it has been merged.
     SELECT origin.id AS origin_id, event_id, agency, depth_km AS h, event_type,
-           geocat.probe(geom) AS probe
+           geocat.probe(geom) AS probe, source, line, preferred, time, time_precision, latitude,
+           longitude
     FROM geocat.origin JOIN geocat.source ON source.id = origin.source
-    WHERE event_id IN ({wanted}) AND (preferred OR merged_with IS NOT NULL OR report_id = ANY (
+    WHERE event_id {wanted} AND (preferred OR merged_with IS NOT NULL OR report_id = ANY (
         ARRAY(SELECT reports[1] FROM geocat.decision WHERE kind = 'prefer' AND undone_at IS NULL)))
 ), outline AS MATERIALIZED (
     SELECT code, parent, rank, energy_class, ST_Buffer(geom, {margin}, 'join=mitre') AS geom
@@ -51,7 +52,7 @@ WITH subject AS MATERIALIZED (
 ), reported AS MATERIALIZED (
     SELECT event_id, scale, value AS x, sigma, magnitude.agency
     FROM geocat.origin JOIN geocat.magnitude ON origin_id = origin.id
-    WHERE event_id IN ({wanted})
+    WHERE event_id {wanted}
 ), summary AS (
     SELECT event_id, max(x) FILTER (WHERE scale = ANY ({magnitudes})) AS largest,
            bool_or(scale = ANY ({scales})) AS has_known_scale
@@ -79,17 +80,17 @@ WITH subject AS MATERIALIZED (
     -- puts these steps in words.
     SELECT DISTINCT ON (solution.event_id) solution.*
     FROM solution
-    JOIN (SELECT id, source, line, preferred, time, time_precision, latitude, longitude
-          FROM geocat.origin) AS origin ON origin.id = origin_id
+    JOIN (SELECT origin_id, source, line, preferred, time, time_precision, latitude, longitude
+          FROM subject) AS origin USING (origin_id)
     JOIN geocat.source ON source.id = origin.source
-    LEFT JOIN decided ON decided.origin_id = origin.id AND kind = 'prefer'
+    LEFT JOIN decided ON decided.origin_id = origin.origin_id AND kind = 'prefer'
     WHERE contested
     ORDER BY solution.event_id, decided.id DESC NULLS LAST, is_named DESC, latitude IS NULL,
              coalesce(array_position({first_agencies}, agency),
                       1000 + array_position({later_agencies}, agency)),
              rank, NOT preferred, agency COLLATE "C",
              array_position({precisions}, time_precision) DESC,
-             time, latitude, longitude, h, digest COLLATE "C", line, origin.id
+             time, latitude, longitude, h, digest COLLATE "C", line, origin.origin_id
 ), placed AS MATERIALIZED (
     SELECT event_id, origin_id, coalesce(typed.event_type, chosen.event_type) AS event_type,
            agency AS own_agency, h, region, zone, energy_class, has_known_scale, agency_order
@@ -142,7 +143,7 @@ _DERIVED = """
 
 
 def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region") -> str:
-    """A SELECT of COLUMNS for the event ids that the subquery `wanted` gives."""
+    """A SELECT of COLUMNS for the events whose id passes `wanted`, such as '= ANY ($1)'."""
     choices: list[str] = []
     chosen = _add_choice(rules, choices)
 

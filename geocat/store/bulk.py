@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,23 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from psycopg.errors import DependentObjectsStillExist, InsufficientPrivilege, LockNotAvailable
 from sqlalchemy import BigInteger, ColumnElement, Connection, DateTime, Select, Table, cast, extract
 
 from geocat.model import times
 from geocat.store.database import driver
 
+_INDEXES_AND_KEYS = """
+    SELECT undo, redo FROM (
+        SELECT contype <> 'f',
+               format('ALTER TABLE %%s DROP CONSTRAINT %%I', conrelid::regclass, conname),
+               format('ALTER TABLE %%s ADD CONSTRAINT %%I %%s', conrelid::regclass, conname,
+                      pg_get_constraintdef(oid))
+        FROM pg_constraint WHERE conrelid = ANY (%(tables)s::regclass[]) AND contype IN ('f', 'p')
+        UNION ALL
+        SELECT true, format('DROP INDEX %%s', indexrelid::regclass), pg_get_indexdef(indexrelid)
+        FROM pg_index WHERE indrelid = ANY (%(tables)s::regclass[]) AND NOT indisunique
+    ) AS part (after_foreign_keys, undo, redo) ORDER BY after_foreign_keys"""
 _ROWS_AT_ONCE = 50_000
 _ARROW_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 _YEAR_ONE = np.datetime64("0001-01-01", "us")
@@ -104,3 +117,24 @@ def json_objects(frame: pd.DataFrame) -> pd.Series:
             cells = cells.mask(special, cells[special].map(lambda cell: json.dumps(cell)[1:-1]))
         members += (f',{json.dumps(name)}:"' + cells + '"').fillna("")
     return ("{" + members.str.slice(1) + "}").where(members != "")
+
+
+@contextmanager
+def indexed_afterwards(connection: Connection, tables: Sequence[Table]) -> Iterator[None]:
+    """Take indexes and keys off for the block, and build them again after it.
+
+    That is several times quicker than keeping them up row by row, but readers must wait. So if
+    anyone is reading now, the indexes stay.
+    """
+    raw, names = driver(connection), [table.fullname for table in tables]
+    try:
+        with raw.transaction():
+            raw.execute(f"LOCK {', '.join(names)} NOWAIT".encode())
+            parts = raw.execute(_INDEXES_AND_KEYS, {"tables": names}).fetchall()
+            for drop, _ in parts:
+                raw.execute(drop)
+    except (LockNotAvailable, InsufficientPrivilege, DependentObjectsStillExist):
+        parts = []
+    yield
+    for _, create in reversed(parts):
+        raw.execute(create)

@@ -1,5 +1,6 @@
 """Storing a Bulletin."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,11 +12,13 @@ from geocat.errors import GeocatError
 from geocat.files import current_user
 from geocat.model.bulletin import Bulletin, Source
 from geocat.store import tables
-from geocat.store.bulk import copy_in, json_objects
+from geocat.store.bulk import copy_in, indexed_afterwards, json_objects
 from geocat.store.query import count_gaps, derive
 from geocat.store.rules_in_use import take_turn
 from geocat.store.sources import earlier_ids, likely_original, remove_source
 from geocat.summary import Gaps
+
+LARGE_IMPORT = 20_000  # events
 
 
 @dataclass
@@ -60,9 +63,13 @@ def load(
     fresh = (ids["event_id"] == 0).to_numpy()
     ids.loc[fresh, :] = np.tile(_new_ids(connection, "event_id_seq", int(fresh.sum()))[:, None], 2)
     source_id = _insert_source(connection, bulletin, replace, merged_with)
-    _copy(connection, bulletin, source_id, ids)
-    _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
-    derive(connection, ids["event_id"].to_numpy())
+    stored = connection.execute(select(func.sum(tables.source.c.events))).scalar_one()
+    is_most = len(bulletin) >= max(LARGE_IMPORT, stored / 3)
+    filled = (tables.origin, tables.magnitude, tables.event)
+    with indexed_afterwards(connection, filled) if is_most else nullcontext():
+        _copy(connection, bulletin, source_id, ids)
+        _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
+        derive(connection, ids["event_id"].to_numpy())
     _refresh_statistics(connection, len(bulletin), "event")
     kept = int((~fresh).sum())
     gaps = count_gaps(connection, source_id)

@@ -25,6 +25,7 @@ from sqlalchemy import (
 )
 from sqlalchemy import column as sql_column
 from sqlalchemy import table as sql_table
+from sqlalchemy.types import NullType
 
 from geocat.model.bulletin import (
     ERROR_COLUMNS,
@@ -52,9 +53,12 @@ EVERY_EVENT = "SELECT event_id FROM geocat.event"
 
 
 def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
-    """Ids as one parameter; psycopg would adapt a list one Python object at a time."""
+    """Ids as one parameter; psycopg would adapt a list one Python object at a time.
+
+    Untyped, it is a constant to PostgreSQL. Typed as text, it is parsed anew for each row tested.
+    """
     text = ",".join(map(str, np.asarray(ids).tolist()))
-    return cast(literal(f"{{{text}}}", Text), ARRAY(BigInteger))
+    return cast(literal(f"{{{text}}}", NullType()), ARRAY(BigInteger))
 
 
 def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
@@ -71,11 +75,13 @@ def derived_under(
     """A table like `event` under other rules or regions, which lasts until the transaction ends."""
     raw = driver(connection)
     raw.execute(f"CREATE TEMPORARY TABLE wanted (id) AS {wanted}; ANALYZE wanted".encode())
-    statement = unify_statement(rules, "SELECT id FROM wanted", regions)
+    statement = unify_statement(rules, "IN (SELECT id FROM wanted)", regions)
+    raw.execute("SELECT set_config('enable_nestloop', (count(*) < 500)::text, true) FROM wanted")
     raw.execute(
         f"CREATE TEMPORARY TABLE {name} ON COMMIT DROP AS SELECT *, geocat.shown(m_exact) AS m "
         f"FROM ({statement}) AS derived; ANALYZE {name}; DROP TABLE wanted".encode()
     )
+    raw.execute("SET LOCAL enable_nestloop = on")  # why it was off: see `geocat.derive`
     return sql_table(name, *(sql_column(one, tables.event.c[one].type) for one in (*COLUMNS, "m")))
 
 

@@ -43,7 +43,7 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
     connection.execute(delete(agency_order))
     orders = [list(priority.agencies) for priority in rules.priorities]
     connection.execute(insert(agency_order).values(list(enumerate(orders))))
-    every = "ARRAY(SELECT event_id FROM geocat.event ORDER BY 1)"
+    every = "ARRAY(SELECT DISTINCT event_id FROM geocat.origin ORDER BY 1)"
     connection.execute(text(f"SELECT geocat.derive({every})"))
 
 
@@ -59,5 +59,5 @@ def install_defaults(connection: Connection) -> None:
 
 
 def _insert(rules: RuleSet) -> str:
-    query = unify_statement(rules, wanted="SELECT unnest($1::bigint[])")
+    query = unify_statement(rules, wanted="= ANY ($1::bigint[])")
     return f"INSERT INTO geocat.event ({', '.join(COLUMNS)}) {query}"

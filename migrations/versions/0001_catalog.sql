@@ -135,7 +135,7 @@ LANGUAGE sql AS $$ SELECT pg_advisory_xact_lock(hashtext('geocat')) $$;
 
 -- Derive the region, zone and M of these events again, under the rule set in use.
 CREATE FUNCTION geocat.derive(events bigint[]) RETURNS void
-LANGUAGE plpgsql SET jit = off SET work_mem = '128MB' AS $$
+LANGUAGE plpgsql SET jit = off SET work_mem = '128MB' SET enable_nestloop = on AS $$
 DECLARE
     batch_size CONSTANT integer := 250000;
     batch bigint[];
@@ -143,7 +143,9 @@ BEGIN
     PERFORM geocat.take_turn();
     FOR start IN 1 .. coalesce(cardinality(events), 0) BY batch_size LOOP
         batch := events[start : start + batch_size - 1];
-        EXECUTE 'DELETE FROM geocat.event WHERE event_id IN (SELECT unnest($1))' USING batch;
+        -- The planner cannot estimate the steps' sizes, and a wrong nested loop takes minutes.
+        PERFORM set_config('enable_nestloop', (cardinality(batch) < 500)::text, true);
+        EXECUTE 'DELETE FROM geocat.event WHERE event_id = ANY ($1)' USING batch;
         EXECUTE (SELECT statement FROM geocat.rule_set) USING batch;
     END LOOP;
 END $$;
