@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint server browser gdal
+.PHONY: demo test bench lint server browser gdal
 
 demo: server .venv/.geocat
 	$(BIN)/geocat demo -o geocat-demo
 
 test: server browser gdal .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile $(TESTS)
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+
+bench: server .venv/.dev
+	$(BIN)/python benchmarks/run.py $(JOBS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -30,6 +30,7 @@ from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.standalone import labelled_frame
 from geocat.store import journal, measured, query, reports, sources, tables
+from geocat.store.check import differences
 from geocat.store.database import Database, Location
 from geocat.store.filters import Filters, names
 from geocat.store.load import Imported, load
@@ -114,6 +115,16 @@ class Catalog:
         """How many events have no region or no M, by cause."""
         with self.database.transaction() as connection:
             return query.count_gaps(connection)
+
+    def check(self, repair: bool = False) -> pd.DataFrame:
+        """The events whose stored region, M or origin differ from a fresh derivation."""
+        with self.database.transaction(snapshot=not repair) as connection:
+            if repair:
+                take_turn(connection)
+            found = differences(connection)
+            if repair:
+                query.derive(connection, found["event_id"].to_numpy())
+        return found
 
     def layers(self) -> list[str]:
         with self.database.transaction() as connection:

@@ -1,12 +1,14 @@
 """`geocat db`."""
 
+from contextlib import closing
+from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Option
+from typer import Argument, Option
 
-from geocat.cli.console import tell
-from geocat.cli.options import DbOption, add_commands, group, open_catalog
-from geocat.errors import GeocatError
+from geocat.cli.console import print_table, tell
+from geocat.cli.options import DbOption, FormatOption, add_commands, group, open_catalog
+from geocat.errors import GeocatError, counted
 
 app = group("The database server.\n\nExample: geocat db status")
 
@@ -95,4 +97,55 @@ def upgrade(db: DbOption = None) -> None:
     tell(f"{database} has the current schema, {known_revisions()[-1]}")
 
 
-add_commands(app, start, stop, status, url, upgrade)
+def backup(file: Annotated[Path, Argument(help="The file to write.")], db: DbOption = None) -> None:
+    """Save everything, history and decisions included, in one file.
+
+    Example: geocat db backup catalogue.backup
+    """
+    from geocat.store.backup import back_up
+
+    with open_catalog(db) as catalog:
+        back_up(catalog.database, file)
+    tell(f"wrote {file}")
+
+
+def restore(
+    file: Annotated[Path, Argument(help="From `db backup`.")],
+    force: Annotated[bool, Option("--force", help="Replace what the database holds.")] = False,
+    db: DbOption = None,
+) -> None:
+    """Load a backup, all or nothing.
+
+    Example: geocat db restore catalogue.backup --db new-folder
+    """
+    from geocat.store import backup
+    from geocat.store.database import Database
+
+    with closing(Database(db)) as database:
+        backup.restore(database, file, force)
+    tell(f"restored {file} into {database}")
+
+
+def check(
+    repair: Annotated[bool, Option("--repair", help="Store the fresh values.")] = False,
+    format: FormatOption = None,
+    db: DbOption = None,
+) -> None:
+    """Derive every value afresh, and list the events whose stored values differ.
+
+    Example: geocat db check
+    """
+    with open_catalog(db) as catalog:
+        found = catalog.check(repair)
+    if len(found):
+        print_table(found, format)
+        if not repair:
+            raise GeocatError(
+                f"stored values differ for {counted(len(found), 'event')}; see --repair"
+            )
+    tell(
+        f"repaired {counted(len(found), 'event')}" if len(found) else "every derived value is right"
+    )
+
+
+add_commands(app, start, stop, status, url, upgrade, backup, restore, check)

@@ -43,8 +43,8 @@ def find_binaries(major: int | None = None) -> Path:
         raise GeocatError(
             f"the database was made by PostgreSQL {major}, and this machine has only "
             f"{max(versions.values())}. To move it, install {major} with its PostGIS beside it "
-            f"(on Debian, postgresql-{major}-postgis-3), and copy it to a new folder's database "
-            "with pg_dump and pg_restore"
+            f"(on Debian, postgresql-{major}-postgis-3), run `geocat db backup FILE`, and then "
+            "`geocat db restore FILE --db NEW_FOLDER`"
         )
     raise GeocatError(f"PostgreSQL {OLDEST_POSTGRESQL} or newer was not found.\n{INSTALL_HELP}")
 

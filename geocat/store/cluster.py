@@ -27,6 +27,8 @@ _SETTINGS = {
     "random_page_cost": "1.1",
     "timezone": "UTC",
     "jit": "off",
+    # A killed client must not leave its statement running, with other writers waiting on it.
+    "client_connection_check_interval": "1s",
 }
 
 
@@ -167,7 +169,15 @@ class Cluster:
             raise GeocatError(f"{self.socket_folder} is not private to the database; remove it")
         return True
 
+    def _clear_stale_locks(self) -> None:
+        """After a crash the old process id may be another program's, which PostgreSQL minds."""
+        lines = self._status_lines()
+        if lines and Path("/proc/self").exists() and not _is_postgres(lines[0]):
+            for stale in (self.data / "postmaster.pid", *self.socket_folder.glob(".s.PGSQL.*")):
+                stale.unlink()
+
     def _launch(self) -> None:
+        self._clear_stale_locks()
         if not self._has_private_socket_folder():
             self.socket_folder.mkdir(mode=0o700)
             os.chown(self.socket_folder, self.data.stat().st_uid, -1)
@@ -203,6 +213,16 @@ class Cluster:
             lines = log.read_text(errors="replace").splitlines()[-5:] if log.exists() else []
             details = "\n".join([done.stderr.strip(), *lines])
             raise GeocatError(f"{self.folder}: {program} failed:\n{details}")
+
+
+def _is_postgres(process_id: str) -> bool:
+    try:
+        return (
+            b"postgres"
+            in Path("/proc", process_id.lstrip("-"), "cmdline").read_bytes().split(b"\0")[0]
+        )
+    except OSError:
+        return False
 
 
 def _service_account() -> pwd.struct_passwd:

@@ -1,0 +1,128 @@
+"""Backups: a zip of each table as COPY text. It holds no SQL, and suits any PostgreSQL version."""
+
+import io
+import json
+import zipfile
+import zlib
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from psycopg import Connection, sql
+
+from geocat.errors import GeocatError
+from geocat.files import replacing
+from geocat.store import schema
+from geocat.store.database import Database, driver
+from geocat.store.rules_in_use import install_defaults
+from geocat.store.tables import metadata
+
+FORMAT = 1
+_MANIFEST = "geocat-backup.json"
+# These are derived again on restoring, or made by the migrations.
+_NOT_KEPT = ("event", "agency_order", "alembic_version")
+_TABLES = """
+    SELECT relname::text, array_agg(attname::text ORDER BY attnum)
+    FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
+    WHERE relnamespace = 'geocat'::regnamespace AND relkind = 'r' AND relname = ANY (%s)
+      AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+    GROUP BY relname"""
+_HAS_WORK = """
+    SELECT EXISTS (SELECT FROM geocat.source) OR EXISTS (SELECT FROM geocat.decision)
+        OR EXISTS (SELECT FROM geocat.region_version WHERE reason <> 'built-in outlines')"""
+
+
+def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    return sql.SQL("COPY {} ({}) {}").format(
+        sql.Identifier("geocat", table), names, sql.SQL(direction)
+    )
+
+
+def back_up(database: Database, path: str | PathLike[str]) -> None:
+    # In this order, a table comes after those that it refers to.
+    wanted = [table.name for table in metadata.sorted_tables if table.name not in _NOT_KEPT]
+    with database.transaction(snapshot=True) as connection, replacing(Path(path)) as draft:
+        raw = driver(connection)
+        raw.execute("SET LOCAL DateStyle = ISO")
+        columns: dict[str, list[str]] = dict(raw.execute(_TABLES, [wanted]).fetchall())
+        counters = (
+            "SELECT sequencename::text, last_value FROM pg_sequences WHERE schemaname = 'geocat'"
+        )
+        manifest = {
+            "format": FORMAT,
+            "schema": schema.stored_revision(connection),
+            "tables": {table: columns[table] for table in wanted},
+            "sequences": dict(raw.execute(counters).fetchall()),
+        }
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
+            for table in wanted:
+                with (
+                    archive.open(f"{table}.tsv", "w", force_zip64=True) as member,
+                    io.BufferedWriter(member, 2**20) as file,
+                    raw.cursor().copy(_copy(table, columns[table], "TO STDOUT")) as copy,
+                ):
+                    file.writelines(copy)
+
+
+def restore(database: Database, path: str | PathLike[str], overwrite: bool = False) -> None:
+    """All or nothing. A backup from an older geocat is migrated."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _restore(database, archive, json.loads(archive.read(_MANIFEST)), overwrite)
+    except (
+        OSError,
+        EOFError,
+        KeyError,
+        TypeError,
+        ValueError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ) as error:
+        raise GeocatError(f"{path}: is not a whole geocat backup: {error}") from error
+
+
+def _restore(
+    database: Database, archive: zipfile.ZipFile, manifest: dict[str, Any], overwrite: bool
+) -> None:
+    if manifest["format"] > FORMAT or manifest["schema"] not in schema.known_revisions():
+        raise GeocatError(f"{archive.filename}: was made by a newer geocat")
+    with database.transaction() as connection:
+        raw = driver(connection)
+        if schema.stored_revision(connection) not in (None, manifest["schema"]):
+            raise GeocatError(
+                f"{archive.filename}: has schema {manifest['schema']}, and {database} another; "
+                "restore it into a new folder or an empty database"
+            )
+        schema.migrate(connection, manifest["schema"])
+        if not overwrite and raw.execute(_HAS_WORK).fetchall()[0][0]:
+            raise GeocatError(
+                f"database {database} holds data, which would be lost; --force replaces it"
+            )
+        _load(raw, archive, manifest)
+        schema.migrate(connection)
+        install_defaults(connection)
+        raw.execute("ANALYZE geocat.event")
+
+
+def _load(raw: Connection[Any], archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    # The regions come with their history, so they must not be recorded as an edit.
+    raw.execute("ALTER TABLE geocat.region DISABLE TRIGGER USER")
+    tables = [sql.Identifier("geocat", table) for table in ("event", *manifest["tables"])]
+    raw.execute(sql.SQL("TRUNCATE {}").format(sql.SQL(", ").join(tables)))
+    for table, columns in manifest["tables"].items():
+        with (
+            archive.open(f"{table}.tsv") as file,
+            raw.cursor().copy(_copy(table, columns, "FROM STDIN")) as copy,
+        ):
+            while data := file.read(2**20):
+                copy.write(data)
+    raw.execute(
+        "ALTER TABLE geocat.region ENABLE TRIGGER USER; ANALYZE geocat.origin, geocat.magnitude"
+    )
+    # The rules are compiled afresh from their text, so a backup can never bring SQL to run.
+    raw.execute("UPDATE geocat.rule_set SET statement = ''")
+    for name, value in manifest["sequences"].items():
+        if value is not None:
+            raw.execute("SELECT setval(format('geocat.%%I', %s::text), %s)", [name, value])
