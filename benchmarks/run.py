@@ -1,6 +1,7 @@
 """Each job beside what a user would otherwise run, on seeded data: run.py [JOB...]"""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -138,6 +139,7 @@ def readers(folder: Path) -> None:
 
     for name, count in {"xml": 3000, "ndk": 3000, "nordic": 1000, "isf": 3000}.items():
         text, path = (SAMPLES / f"made_up.{name}").read_text(), folder / f"many.{name}"
+        text = re.sub(r"\nSta .*\n.*\n", "", text)  # ISF phases, which only ObsPy would parse
         start = max(text.find("<event "), text.find("Event "), 0)
         end = max(text.find("</eventParameters>"), text.find("STOP"))
         end = len(text) if end < 0 else end
