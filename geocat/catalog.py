@@ -18,8 +18,9 @@ from geocat.editing.changes import Changes
 from geocat.editing.editor import RegionEditor, diff_rules
 from geocat.errors import GeocatError
 from geocat.explain import explanation
-from geocat.formats import Files, ReadOptions, read_each
-from geocat.formats.reading import warn_of_rejects
+from geocat.formats import Files, ReadOptions
+from geocat.formats.large_table import LargeTable
+from geocat.formats.reading import open_each, warn_of_rejects
 from geocat.formats.writers import Export, write
 from geocat.merge import merger
 from geocat.merge.review import review
@@ -32,9 +33,9 @@ from geocat.standalone import labelled_frame
 from geocat.store import journal, measured, query, reports, sources, tables
 from geocat.store.check import differences
 from geocat.store.database import Database, Location
+from geocat.store.derivation import derive, derived_under
 from geocat.store.filters import Filters, names
-from geocat.store.load import Imported, load
-from geocat.store.query import EVERY_EVENT
+from geocat.store.load import Imported, load_each
 from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rules_in_use import find_rules, take_turn, use_rules
 from geocat.store.schema import make_ready
@@ -75,19 +76,23 @@ class Catalog:
 
         `replace` swaps an earlier import for this one; `as_new` keeps a likely copy beside it.
         """
-        bulletins = read_each(files, ReadOptions.of(**options))
-        for bulletin in bulletins:
-            warn_of_rejects(bulletin)
-        return self.store(bulletins, replace, as_new)
+        bulletins = open_each(files, ReadOptions.of(**options))
+        # A warning that the caller has made an error must stop the import.
+        with self.database.transaction() as connection:
+            results = load_each(connection, bulletins, replace, as_new)
+            for bulletin in bulletins:
+                warn_of_rejects(bulletin)
+        return results
 
     def store(
-        self, bulletins: Sequence[Bulletin], replace: int | None = None, as_new: bool = False
+        self,
+        bulletins: Sequence[Bulletin | LargeTable],
+        replace: int | None = None,
+        as_new: bool = False,
     ) -> list[Imported]:
         """Store bulletins of one source each, all or none."""
         with self.database.transaction() as connection:
-            if replace is not None:
-                bulletins = [sources.replacement(connection, replace, bulletins)]
-            return [load(connection, bulletin, replace, as_new) for bulletin in bulletins]
+            return load_each(connection, bulletins, replace, as_new)
 
     def sources(self) -> pd.DataFrame:
         with self.database.transaction() as connection:
@@ -123,7 +128,7 @@ class Catalog:
                 take_turn(connection)
             found = differences(connection)
             if repair:
-                query.derive(connection, found["event_id"].to_numpy())
+                derive(connection, found["event_id"].to_numpy())
         return found
 
     def layers(self) -> list[str]:
@@ -204,7 +209,7 @@ class Catalog:
         """One event with all its origins and magnitudes. A retired id finds its successor."""
         with self.database.one_moment(), self.database.transaction() as outer:
             current = reports.current_event_id(outer, event_id)
-            with self._reading(rules, strict, f"SELECT {current}") as (
+            with self._reading(rules, strict, f"SELECT {current}::bigint") as (
                 connection,
                 event,
                 rule_set,
@@ -307,7 +312,7 @@ class Catalog:
 
     @contextmanager
     def _reading(
-        self, rules: RulesLike | None, strict: bool, wanted: str = EVERY_EVENT
+        self, rules: RulesLike | None, strict: bool, wanted: str | None = None
     ) -> Iterator[tuple[Connection, FromClause, RuleSet, Layer]]:
         """One moment of the catalogue, with the derived values under the rules asked for."""
         with self.database.transaction(snapshot=True) as connection:
@@ -315,7 +320,7 @@ class Catalog:
             rule_set = rule_set.strict() if strict else rule_set
             event: FromClause = tables.event
             if rules is not None or strict:
-                event = query.derived_under(connection, rule_set, wanted)
+                event = derived_under(connection, rule_set, wanted)
             yield connection, event, rule_set, stored_layer(connection, rule_set.layer)
 
 

@@ -30,6 +30,9 @@ class Gaps:
                 gaps.no_m[reason] += int(number)
         return gaps
 
+    def __add__(self, other: "Gaps") -> "Gaps":
+        return Gaps(self.no_region + other.no_region, self.no_m + other.no_m)
+
     def lines(self) -> list[str]:
         lines = []
         for what, causes in (("region", self.no_region), ("M", self.no_m)):

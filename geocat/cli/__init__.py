@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from geocat import progress
 from geocat.cli import db, events, files, merging, regions, rules, science, sources, stats
 from geocat.cli.console import tell
 from geocat.cli.options import DbOption, add_commands, group
@@ -58,7 +59,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(arguments, prog_name="geocat")
+        with progress.shown():
+            app(arguments, prog_name="geocat")
     except GeocatError as refusal:
         tell(f"geocat: {refusal}")
         sys.exit(1)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from geocat import progress
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -23,8 +25,9 @@ def printable(text: str) -> str:
 
 
 def tell(*lines: str) -> None:
-    for line in lines:
-        print(printable(line), file=sys.stderr)
+    with progress.aside():
+        for line in lines:
+            print(printable(line), file=sys.stderr)
 
 
 def print_table(

@@ -23,6 +23,11 @@ from geocat.cli.options import (
 from geocat.errors import GeocatError, counted
 
 if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+    from geocat.formats import ReadOptions
+    from geocat.formats.large_table import LargeTable
+    from geocat.formats.reading import Read
     from geocat.model.bulletin import Bulletin
 
 FilesArgument = Annotated[
@@ -63,6 +68,7 @@ def unify(
 
     Example: geocat unify quakes.csv --rules gsras-2016 -o unified.csv --map quakes.html
     """
+    from geocat.formats import read_each
     from geocat.model.bulletin import joined
     from geocat.model.event_types import EARTHQUAKE
     from geocat.rules import DEFAULT_RULES, load_rules
@@ -71,7 +77,7 @@ def unify(
 
     refuse_overwriting(files, out.output, map)
     rule_set = load_rules(rules or DEFAULT_RULES)
-    bulletins = _read(files, reading, rejects, fail_on_bad_rows)
+    bulletins = _read(read_each, files, reading, rejects, fail_on_bad_rows)
     unified = unify_bulletin(joined(bulletins), rule_set, strict)
     for bulletin in bulletins:
         tell(*source_lines(bulletin.sources[0], len(bulletin), "unified"))
@@ -108,9 +114,10 @@ def import_(
 
     Example: geocat import quakes.csv --agency KAGSR
     """
+    from geocat.formats.reading import open_each
     from geocat.summary import source_lines
 
-    bulletins = _read(files, reading, rejects, fail_on_bad_rows)
+    bulletins = _read(open_each, files, reading, rejects, fail_on_bad_rows)
     if dry_run:
         _preview(bulletins, format, db)
         return
@@ -134,13 +141,20 @@ def import_(
 
 
 def _read(
-    files: list[Path], flags: ReadFlags, rejects: Path | None, fail: bool
-) -> list["Bulletin"]:
-    from geocat.formats import read_each
+    reader: "Callable[[list[Path], ReadOptions], list[Read]]",
+    files: list[Path],
+    flags: ReadFlags,
+    rejects: Path | None,
+    fail: bool,
+) -> "list[Read]":
+    from geocat.formats.large_table import LargeTable
     from geocat.formats.rejects import write_rejects
 
     refuse_overwriting(files, rejects)
-    bulletins = read_each(files, flags.options())
+    bulletins = reader(files, flags.options())
+    for table in bulletins:
+        if isinstance(table, LargeTable) and (rejects or fail):
+            table.through(lambda parts: sum(map(len, parts)))  # only reading finds its bad rows
     sources = [bulletin.sources[0] for bulletin in bulletins]
     if rejects:
         written = [f"wrote the bad rows to {path}" for path in write_rejects(sources, rejects)]
@@ -152,12 +166,13 @@ def _read(
     return bulletins
 
 
-def _preview(bulletins: list["Bulletin"], format: str | None, db: str | None) -> None:
+def _preview(bulletins: "list[Bulletin | LargeTable]", format: str | None, db: str | None) -> None:
     import pandas as pd
 
+    from geocat.formats.large_table import LargeTable
     from geocat.regions import builtin_layer
     from geocat.rules import DEFAULT_RULES, load_rules
-    from geocat.summary import source_lines
+    from geocat.summary import Gaps, source_lines
     from geocat.unified import Unified
 
     if catalog := catalog_if_any(db):
@@ -166,14 +181,21 @@ def _preview(bulletins: list["Bulletin"], format: str | None, db: str | None) ->
     else:
         rules = load_rules(DEFAULT_RULES)
         layer = builtin_layer(rules.layer)
+
+    def tried(parts: "Iterable[Bulletin]") -> tuple[int, Gaps]:
+        each = [(len(part), Unified.compute(part, rules, layer).gaps()) for part in parts]
+        return sum(events for events, _ in each), sum((gaps for _, gaps in each), Gaps())
+
+    results = [
+        one.through(tried) if isinstance(one, LargeTable) else tried([one]) for one in bulletins
+    ]
     rows = [
         (source.name, source.format, *column)
         for source in (bulletin.sources[0] for bulletin in bulletins)
         for column in source.columns or [("", "fixed by the format")]
     ]
     print_table(pd.DataFrame(rows, columns=["file", "format", "column", "meaning"]), format)
-    for bulletin in bulletins:
+    for bulletin, (events, gaps) in zip(bulletins, results, strict=True):
         (source,) = bulletin.sources
-        tell(*source_lines(source, len(bulletin), "would be loaded"))
-        gaps = Unified.compute(bulletin, rules, layer).gaps()
+        tell(*source_lines(source, events, "would be loaded"))
         tell(*(f"{source.name}: {line}" for line in gaps.lines()))

@@ -16,7 +16,7 @@ from geocat.rules import builtin_names, load_rules
 from geocat.rules.loader import RulesLike
 from geocat.store import regions, tables
 from geocat.store.database import Database
-from geocat.store.query import derived_under
+from geocat.store.derivation import derived_under
 from geocat.store.regions import Version
 from geocat.store.rules_in_use import find_rules, take_turn
 

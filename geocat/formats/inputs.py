@@ -17,6 +17,7 @@ from geocat.formats import limits
 STANDARD_INPUT = "-"
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _NEVER_CATALOGUES = (*SHAPEFILE_PARTS, ".qix", ".sbn", ".sbx", ".qmd")
+_GZIP_START = b"\x1f\x8b"
 _ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -28,23 +29,54 @@ class Input:
     beside: Callable[[str], bytes | None] = lambda extension: None
 
 
+def files_in(path: Path) -> list[Path]:
+    if str(path) == STANDARD_INPUT or not path.is_dir():
+        return [path]
+    found = (one for one in sorted(path.rglob("*")) if one.is_file())
+    return [one for one in found if _may_be_catalogue(one.relative_to(path).as_posix())]
+
+
 def inputs(path: Path) -> Iterator[Input]:
     if str(path) == STANDARD_INPUT:
         data = sys.stdin.buffer.read()
         yield from _unpacked(Input("standard input", data), _Allowance(len(data)))
         return
-    files = [path]
-    if path.is_dir():
-        found = (one for one in sorted(path.rglob("*")) if one.is_file())
-        files = [one for one in found if _may_be_catalogue(one.relative_to(path).as_posix())]
-    for file in files:
-        if file.is_file() and file.stat().st_size > limits.LARGEST_FILE:
-            raise GeocatError(f"{file}: larger than {limits.LARGEST_FILE >> 30} GiB; split it")
-        # A name in a wrong encoding must still be printable and storable.
-        name = str(file).encode(errors="replace").decode()
+    for file in files_in(path):
+        _refuse_if_too_large(file)
         data = read_bytes(file)
-        found_file = Input(name, data, partial(_beside_on_disk, file))
+        found_file = Input(shown_name(file), data, partial(_beside_on_disk, file))
         yield from _unpacked(found_file, _Allowance(len(data)))
+
+
+def pieces(file: Path, size: int) -> Iterator[bytes]:
+    """A file's bytes, so many at a time, unpacked if it is a gzip file."""
+    _refuse_if_too_large(file)
+    try:
+        with file.open("rb") as packed:
+            is_gzip = packed.peek(2).startswith(_GZIP_START)
+            stream = gzip.GzipFile(fileobj=packed) if is_gzip else packed
+            allowance = _Allowance(file.stat().st_size)
+            while piece := stream.read(size):
+                allowance.spend(len(piece), shown_name(file))
+                yield piece
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise GeocatError(f"{file}: the archive is damaged or locked: {error}") from error
+    except OSError as error:
+        raise GeocatError(f"{file}: cannot be read: {error.strerror}") from error
+
+
+def is_archive(start: bytes) -> bool:
+    return start.startswith((_GZIP_START, b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def shown_name(file: Path) -> str:
+    """A name in a wrong encoding must still be printable and storable."""
+    return str(file).encode(errors="replace").decode()
+
+
+def _refuse_if_too_large(file: Path) -> None:
+    if file.is_file() and file.stat().st_size > limits.LARGEST_FILE:
+        raise GeocatError(f"{file}: larger than {limits.LARGEST_FILE >> 30} GiB; split it")
 
 
 def _may_be_catalogue(name: str) -> bool:
@@ -75,8 +107,8 @@ class _Allowance:
 
 
 def _unpacked(file: Input, allowance: _Allowance, depth: int = 0) -> Iterator[Input]:
-    is_gzip = file.data.startswith(b"\x1f\x8b")
-    if not is_gzip and not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    is_gzip = file.data.startswith(_GZIP_START)
+    if not is_archive(file.data):
         yield file
         return
     if depth > limits.DEEPEST_ARCHIVE:

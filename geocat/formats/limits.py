@@ -1,5 +1,7 @@
 """Limits on input, set well above real use. docs/formats.md states them."""
 
+from geocat.errors import GeocatError
+
 LARGEST_FILE = 8 * 2**30  # also what one archive may unpack to
 LONGEST_LINE = 2**20
 MOST_COLUMNS = 2000
@@ -7,3 +9,13 @@ MOST_CELLS_IN_A_SHEET = 100_000_000
 DEEPEST_ARCHIVE = 3
 # Catalogues pack to a thirtieth at best. Small files are let through whatever their ratio.
 LARGEST_PACKING_RATIO, ALWAYS_UNPACKED = 200, 32 * 2**20
+
+
+def check_line_lengths(text: str, name: str, lines_before: int = 0) -> None:
+    position = 0
+    while position + LONGEST_LINE < len(text):
+        end = text.rfind("\n", position, position + LONGEST_LINE + 1)
+        if end < 0:
+            line = lines_before + text.count("\n", 0, position) + 1
+            raise GeocatError(f"{name}, line {line}: longer than {LONGEST_LINE} characters")
+        position = end + 1

@@ -4,23 +4,36 @@ import hashlib
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from geocat import progress
 from geocat.errors import GeocatError, GeocatWarning, counted
 from geocat.formats import gis, limits
 from geocat.formats.bulletins import isf, ndk, nordic, quakeml, zmap
 from geocat.formats.bulletins.collector import Collector, refuse_table_options
-from geocat.formats.inputs import Input, inputs
+from geocat.formats.inputs import (
+    STANDARD_INPUT,
+    Input,
+    files_in,
+    inputs,
+    is_archive,
+    pieces,
+    shown_name,
+)
+from geocat.formats.large_table import LargeTable
 from geocat.formats.options import ReadOptions
 from geocat.formats.table import delimited, points, workbook
 from geocat.formats.table.assemble import assemble
 from geocat.formats.table.header import NotACatalogue
 from geocat.model.bulletin import Bulletin, Source, joined
-from geocat.model.encoding import LOST, decode
+from geocat.model.encoding import LOST, block_decoder, decode
 
 Files = str | PathLike[str] | Iterable[str | PathLike[str]]
+Read = TypeVar("Read", bound=Bulletin | LargeTable)
+PART_BYTES = 4 * 2**20
 _BULLETINS: tuple[Any, ...] = (quakeml, isf, ndk, nordic, zmap)
 # One part of a file that may hold a catalogue, still to be read.
 _Candidate = Callable[[], Bulletin]
@@ -36,33 +49,81 @@ def read(files: Files, **options: Any) -> Bulletin:
     return bulletin
 
 
-def warn_of_rejects(bulletin: Bulletin) -> None:
-    if rejects := bulletin.rejects:
+def warn_of_rejects(bulletin: Bulletin | LargeTable) -> None:
+    if rejects := [reject for source in bulletin.sources for reject in source.rejects]:
         text = f"{counted(len(rejects), 'bad row')} left out; the first is {rejects[0]}"
         warnings.warn(text, GeocatWarning, stacklevel=3)
 
 
 def read_each(files: Files, options: ReadOptions) -> list[Bulletin]:
     """A Bulletin for each file, sheet or layer that holds a catalogue."""
+    return _each(files, partial(_read_whole, options=options))
+
+
+def open_each(files: Files, options: ReadOptions) -> list[Bulletin | LargeTable]:
+    """Like `read_each`, but a large text table is left to be read in parts."""
+
+    def candidates(file: Path) -> Iterator[Callable[[], Bulletin | LargeTable]]:
+        table = _large_table(file, options)
+        return iter([lambda: table]) if table else _read_whole(file, options)
+
+    return _each(files, candidates)
+
+
+def _each(files: Files, candidates: Callable[[Path], Iterator[Callable[[], Read]]]) -> list[Read]:
+    """A folder, archive or workbook may hold other things too, which are passed over aloud."""
     paths = [files] if isinstance(files, str | PathLike) else list(files)
     if not paths:
         raise GeocatError("no files were given")
-    return [bulletin for path in paths for bulletin in _read_path(Path(path), options)]
-
-
-def _read_path(path: Path, options: ReadOptions) -> list[Bulletin]:
-    """A folder, archive or workbook may hold other things too, which are passed over aloud."""
-    bulletins, refusals = [], []
-    for file in inputs(path):
-        for candidate in _candidates(file, options):
+    every = []
+    for path in progress.each("reading files", paths):
+        found, refusals = [], []
+        for candidate in chain.from_iterable(map(candidates, files_in(Path(path)))):
             try:
-                bulletins.append(candidate())
+                found.append(candidate())
             except NotACatalogue as refusal:
                 refusals.append(str(refusal))
-    if not bulletins:
-        raise NotACatalogue("\n".join(refusals[:10]) or f"{path}: is empty")
-    bulletins[0].sources[0].notes += [f"skipped {refusal}" for refusal in refusals]
-    return bulletins
+        if not found:
+            raise NotACatalogue("\n".join(refusals[:10]) or f"{path}: is empty")
+        found[0].sources[0].notes += [f"skipped {refusal}" for refusal in refusals]
+        every += found
+    return every
+
+
+def _read_whole(file: Path, options: ReadOptions) -> Iterator[_Candidate]:
+    for one in inputs(file):
+        yield from _candidates(one, options)
+
+
+def _large_table(file: Path, options: ReadOptions) -> LargeTable | None:
+    """None for a small file, and for any but a table with a separator."""
+    if str(file) == STANDARD_INPUT or not file.is_file():
+        return None
+    name, read_pieces = shown_name(file), partial(pieces, file, PART_BYTES)
+    start, *more = list(islice(read_pieces(), 2)) or [b""]
+    if (
+        not more
+        or is_archive(start)
+        or start.startswith(workbook.STARTS)
+        or gis.binary_format(start)
+    ):
+        return None
+    blocks = block_decoder(read_pieces, name, options.encoding, limits.LONGEST_LINE)
+    head, source = next(blocks([])), Source(name, "")
+    if gis.is_json(head) or _bulletin_reader(head.replace("\xa0", " ")):
+        return None
+    try:
+        _check_is_lines_of_text(head, name)
+        layout = delimited.find_layout(head, source, options.named_columns)
+    except NotACatalogue:
+        return None
+    if layout.separator == delimited.SPACES:
+        return None
+    return LargeTable(source, blocks, layout, options)
+
+
+def _bulletin_reader(text: str) -> Any:
+    return next((reader for reader in _BULLETINS if reader.detect(text)), None)
 
 
 def _candidates(file: Input, options: ReadOptions) -> Iterator[_Candidate]:
@@ -95,7 +156,7 @@ def _read_text(file: Input, options: ReadOptions) -> Bulletin:
     if gis.is_json(text):
         return _read_points(gis.read_json(text, file.name), options)
     spaced = text.replace("\xa0", " ")  # as text copied from a web page has it
-    reader = next((reader for reader in _BULLETINS if reader.detect(spaced)), None)
+    reader = _bulletin_reader(spaced)
     if reader is not quakeml:
         _check_is_lines_of_text(text, file.name)
     source = Source(file.name, "", _digest(text), notes=[decoded.note] if decoded.note else [])
@@ -112,13 +173,7 @@ def _check_is_lines_of_text(text: str, name: str) -> None:
     head = text[:2000]
     if sum(sign < "\t" for sign in head) > 2 + len(head) / 50 or head.count(LOST) > len(head) / 2:
         raise NotACatalogue(f"{name}: is not text, nor any other format that geocat reads")
-    position = 0
-    while position + limits.LONGEST_LINE < len(text):
-        end = text.rfind("\n", position, position + limits.LONGEST_LINE + 1)
-        if end < 0:
-            line = text.count("\n", 0, position) + 1
-            raise GeocatError(f"{name}, line {line}: longer than {limits.LONGEST_LINE} characters")
-        position = end + 1
+    limits.check_line_lengths(text, name)
 
 
 def _digest(text: str) -> str:

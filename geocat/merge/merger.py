@@ -16,7 +16,7 @@ from geocat.model.agencies import agency_code
 from geocat.model.event_types import types_meant_by
 from geocat.store import journal, reports
 from geocat.store.database import Database
-from geocat.store.query import derive
+from geocat.store.derivation import derive
 from geocat.store.rules_in_use import take_turn
 
 

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain, islice
 
 from geocat.errors import GeocatError, listed
 
@@ -20,7 +22,8 @@ _RUSSIAN = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _USUAL_SIGNS = "°±·–—«»№“”’…\xa0"
 _NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 _DECLARED = re.compile(rb"(?:<\?xml[^>]*encoding|<meta[^>]*charset)=[\"']?([\w-]+)", re.IGNORECASE)
-LOST = "\ufffd"
+LOST = "\ufffd"  # also for NUL, which PostgreSQL cannot store
+_PADDING = "\x1a\0"  # DOS editors end a file with Ctrl-Z
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,8 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
     >>> decode("Широта;Долгота".encode("cp866"), "a.csv").text
     'Широта;Долгота'
     """
-    guess = encoding or _unicode_form(data) or max(_CODE_PAGES, key=lambda page: _fit(data, page))
-    notes = []
+    guess = encoding or _guessed(data)
+    damaged = []
     try:
         text = data.decode(guess)
     except LookupError as error:
@@ -47,20 +50,78 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> Decoded:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise GeocatError(f"{file}, line {line}: not {encoding} text") from error
         text = data.decode(guess, "replace")
-        damaged = [n for n, line in enumerate(text.split("\n"), 1) if LOST in line]
+        damaged = _lines_with_loss(text)
+    text = _with_lf(text).removeprefix("\ufeff").rstrip(_PADDING).replace("\0", LOST)
+    return Decoded(text, guess, _note(guess, encoding, damaged))
+
+
+def block_decoder(
+    pieces: Callable[[], Iterator[bytes]], file: str, encoding: str | None, longest_line: int
+) -> Callable[[list[str]], Iterator[str]]:
+    """Like `decode`, for a file in pieces. The function that it returns gives the text as runs of
+    whole lines, to be joined by LF, and at the end adds any note to a list."""
+    guess = encoding or _guessed(_telling_lines(pieces()))
+    decode(bytes(4), file, guess)  # refuses an unknown encoding
+
+    def blocks(notes: list[str]) -> Iterator[str]:
+        decoder = codecs.getincrementaldecoder(guess)()
+        rest, lines_before, damaged = "", 0, []
+        for number, piece in enumerate(chain(pieces(), [b""])):
+            state, decoder.errors = decoder.getstate(), "strict"
+            try:
+                text = rest + decoder.decode(piece, not piece)
+            except UnicodeError as error:
+                decoder.setstate(state)
+                decoder.errors = "replace"
+                text = rest + decoder.decode(piece, not piece)
+                damaged += [lines_before + line for line in _lines_with_loss(text)]
+                if encoding:
+                    raise GeocatError(f"{file}, line {damaged[0]}: not {encoding} text") from error
+            text = text if number else text.removeprefix("\ufeff")
+            if not piece:
+                yield _with_lf(text).rstrip(_PADDING).replace("\0", LOST)
+                break
+            unbroken = text.rstrip("\r")  # a CR may have its LF in the next piece
+            block, found, rest = _with_lf(unbroken).rpartition("\n")
+            if found or len(rest) > longest_line:
+                yield (block if found else rest).replace("\0", LOST)
+                lines_before += block.count("\n") + 1
+            rest += text[len(unbroken) :]
+        notes += filter(None, [_note(guess, encoding, sorted(set(damaged)))])
+
+    return blocks
+
+
+def _telling_lines(pieces: Iterator[bytes]) -> bytes:
+    """The start of a file, and the first pieces that are not plain ASCII."""
+    first = next(pieces, b"")
+    return b"".join([first, *islice((one for one in pieces if not one.isascii()), 3)])
+
+
+def _guessed(data: bytes) -> str:
+    return _unicode_form(data) or max(_CODE_PAGES, key=lambda page: _fit(data, page))
+
+
+def _lines_with_loss(text: str) -> list[int]:
+    return [number for number, line in enumerate(text.split("\n"), 1) if LOST in line]
+
+
+def _note(guess: str, stated: str | None, damaged: list[int]) -> str:
+    notes = []
+    if damaged:
         notes.append(
             f"bytes that are not {guess} were replaced by {LOST}, on line {listed(damaged)}"
         )
-    if not encoding and guess in _CODE_PAGES:
+    if not stated and guess in _CODE_PAGES:
         notes.append(f"read as {guess}; if letters look wrong, use --encoding")
-    if "\r" in text:
-        text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r" in text else _with_lf(text)
-    # DOS editors end a file with Ctrl-Z, and PostgreSQL cannot store NUL.
-    text = text.removeprefix("\ufeff").rstrip("\x1a\0").replace("\0", LOST)
-    return Decoded(text, guess, "; ".join(notes))
+    return "; ".join(notes)
 
 
 def _with_lf(text: str) -> str:
+    if "\r" not in text:
+        return text
+    if "\r\r" in text:
+        return re.sub(r"\r*\n|\r", "\n", text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

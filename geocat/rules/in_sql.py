@@ -1,18 +1,21 @@
-"""A rule set as one SELECT over geocat's tables. `in_numpy` is its twin, and must give the same.
+"""A rule set as one INSERT over geocat's tables. `in_numpy` is its twin, and must give the same.
 
-A spatial join gives each event its region and zone. One CASE then finds the first rule that each
+A spatial join gives each origin its region and zone. One CASE then finds the first rule that each
 magnitude can feed, and each event keeps its earliest.
+
+The SQL function `geocat.apply_rules` runs the statement. It fills in the two spatial tests, and
+gives the parameters: $1 lists the events, or else they run from $2 to $3; $4 to $7 are the
+outlines' shapes, codes, energy classes and ranks.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from psycopg.sql import Literal
 
 from geocat.model import columns
 from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, SCALES
 from geocat.model.times import PRECISIONS
-from geocat.regions.layer import BORDER_MARGIN
 from geocat.rules.expression import slope, to_sql
 from geocat.rules.priority import Priority
 from geocat.rules.ruleset import BASES, Rule, RuleSet
@@ -21,50 +24,32 @@ COLUMNS = (
     *("event_id", "origin_id", "event_type", "region", "zone", "agency_order"),
     *("m_exact", "m_sigma", "m_basis", "m_rule", "m_scale", "m_input", "m_reason"),
 )
+_OF_EVENT = "event_id, origin_id, event_type, h, region, zone, agency_order, has_known_scale"
+# No text of a rule can hold a NUL, so none can be taken for these.
+_REGION_SLOT, _ZONE_SLOT = "\0region", "\0zone"
 
+# The planner cannot estimate these steps, and a wrong nested loop over two of them takes minutes.
+# So they meet only in IN, which is hashed, and in FULL JOIN. OFFSET 0 keeps a costly expression
+# from being repeated wherever its name is used.
 _STATEMENT = """
-WITH subject AS MATERIALIZED (
-    -- The origins that may be preferred. A file's own choice stands until it has been merged.
-    SELECT origin.id AS origin_id, event_id, agency, depth_km AS h, event_type,
-           geocat.probe(geom) AS probe, source, line, preferred, time, time_precision, latitude,
-           longitude
-    FROM geocat.origin JOIN geocat.source ON source.id = origin.source
-    WHERE event_id {wanted} AND (preferred OR merged_with IS NOT NULL OR report_id = ANY (
-        ARRAY(SELECT reports[1] FROM geocat.decision WHERE kind = 'prefer' AND undone_at IS NULL)))
-), outline AS MATERIALIZED (
-    SELECT code, parent, rank, energy_class, ST_Buffer(geom, {margin}, 'join=mitre') AS geom
-    FROM {regions} WHERE layer = {layer}
-), in_region AS MATERIALIZED (
-    SELECT DISTINCT ON (origin_id) origin_id, code AS region, rank, energy_class, probe
-    FROM outline, LATERAL (
-        SELECT origin_id, probe FROM subject WHERE ST_Intersects(geom, probe) OFFSET 0
-    ) AS hit
-    WHERE parent IS NULL
-    ORDER BY origin_id, rank, code COLLATE "C"
-), in_zone AS (
-    SELECT DISTINCT ON (origin_id) origin_id, code AS zone
-    FROM outline, LATERAL (
-        SELECT origin_id FROM in_region
-        WHERE region = parent AND ST_Intersects(geom, probe) OFFSET 0
-    ) AS hit
-    WHERE parent IS NOT NULL
-    ORDER BY origin_id, rank, code COLLATE "C"
-), reported AS MATERIALIZED (
-    SELECT event_id, scale, value AS x, sigma, magnitude.agency
-    FROM geocat.origin JOIN geocat.magnitude ON origin_id = origin.id
-    WHERE event_id {wanted}
-), summary AS (
-    SELECT event_id, max(x) FILTER (WHERE scale = ANY ({magnitudes})) AS largest,
-           bool_or(scale = ANY ({scales})) AS has_known_scale
-    FROM reported GROUP BY event_id
-), solution AS MATERIALIZED (
-    SELECT event_id, origin_id, event_type, agency, h, region, zone, rank, energy_class,
-           has_known_scale, {agency_order} AS agency_order,
-           count(*) OVER (PARTITION BY event_id) > 1 AS contested
-    FROM subject
-    LEFT JOIN in_region USING (origin_id)
-    LEFT JOIN in_zone USING (origin_id)
-    LEFT JOIN summary USING (event_id)
+WITH located AS MATERIALIZED (
+    SELECT id AS origin_id, event_id, event_type, own_agency, h, is_main, place,
+           {in_zone} AS zone_place
+    FROM (
+        SELECT *, {in_region} AS place
+        FROM (
+            SELECT id, event_id, event_type, agency AS own_agency, depth_km AS h,
+                   preferred AND report_id = event_id AS is_main, latitude, longitude,
+                   CASE WHEN abs(latitude) = 90 OR abs(longitude) = 180
+                        THEN geocat.probe(geom) ELSE geom END AS probe
+            FROM geocat.origin
+            WHERE CASE WHEN $1 IS NULL THEN event_id BETWEEN $2 AND $3 ELSE event_id = ANY ($1) END
+        ) AS wanted OFFSET 0
+    ) AS in_region
+), reported AS NOT MATERIALIZED (
+    SELECT located.*, ($5)[place] AS region, ($5)[zone_place] AS zone,
+           position, scale, value AS x, sigma, agency
+    FROM located LEFT JOIN geocat.magnitude USING (origin_id)
 ), decided AS MATERIALIZED (
     SELECT decision.id, kind, origin.event_id, origin.id AS origin_id, decision.event_type,
            origin.id = decision.origin_id AS is_named
@@ -75,81 +60,120 @@ WITH subject AS MATERIALIZED (
     ) AS origin
     WHERE undone_at IS NULL AND (
         kind = 'set-type' OR kind = 'prefer' AND origin.agency IS NOT DISTINCT FROM decision.agency)
+), crowded AS MATERIALIZED (
+    -- The events with something to choose from. The others skip the next steps.
+    SELECT event_id, bool_or(contested) AS contested
+    FROM (SELECT event_id, true AS contested FROM located WHERE NOT is_main
+          -- abs() hides the column's statistics, by which there may be no such row.
+          UNION ALL SELECT event_id, false FROM reported WHERE abs(position) = 1
+          UNION ALL SELECT event_id, true FROM decided) AS cause
+    GROUP BY event_id
+), weighed AS MATERIALIZED (
+    SELECT *, {agency_order} AS agency_order,
+           event_id IN (SELECT event_id FROM crowded WHERE contested) AS contested
+    FROM (
+        SELECT *, max(x) FILTER (WHERE scale = ANY ({magnitudes})) OVER event AS largest,
+               bool_or(scale = ANY ({scales})) OVER event AS has_known_scale
+        FROM reported WHERE (event_id IN (SELECT event_id FROM crowded)) IS TRUE
+        WINDOW event AS (PARTITION BY event_id)
+    ) AS summed
 ), winner AS (
     -- Each origin is ranked by the order of the place that it gives. `choice.why_preferred`
     -- puts these steps in words.
-    SELECT DISTINCT ON (solution.event_id) solution.*
-    FROM solution
-    JOIN (SELECT origin_id, source, line, preferred, time, time_precision, latitude, longitude
-          FROM subject) AS origin USING (origin_id)
-    JOIN geocat.source ON source.id = origin.source
-    LEFT JOIN decided ON decided.origin_id = origin.origin_id AND kind = 'prefer'
-    WHERE contested
-    ORDER BY solution.event_id, decided.id DESC NULLS LAST, is_named DESC, latitude IS NULL,
-             coalesce(array_position({first_agencies}, agency),
-                      1000 + array_position({later_agencies}, agency)),
-             rank, NOT preferred, agency COLLATE "C",
+    SELECT DISTINCT ON (event_id) event_id, origin_id, h, region, zone, agency_order,
+           has_known_scale, own_agency, place,
+           CASE WHEN event_id IN (SELECT event_id FROM decided WHERE kind = 'set-type') THEN (
+               SELECT event_type FROM decided WHERE kind = 'set-type' AND event_id = own.event_id
+               ORDER BY id DESC LIMIT 1
+           ) ELSE event_type END AS event_type
+    FROM weighed AS own JOIN (
+        -- A file's own choice of origin stands until the file has been merged.
+        SELECT origin.id AS origin_id, preferred, time, time_precision, latitude, longitude,
+               digest, line
+        FROM geocat.origin JOIN geocat.source ON source.id = origin.source
+        WHERE preferred OR merged_with IS NOT NULL OR report_id = ANY (ARRAY(
+            SELECT reports[1] FROM geocat.decision WHERE kind = 'prefer' AND undone_at IS NULL))
+    ) AS origin USING (origin_id)
+    WHERE contested AND (position > 0) IS NOT TRUE
+    ORDER BY event_id,
+             CASE WHEN origin_id IN (SELECT origin_id FROM decided WHERE kind = 'prefer') THEN (
+                 SELECT max(ARRAY[id, is_named::int]) FROM decided
+                 WHERE kind = 'prefer' AND origin_id = own.origin_id
+             ) END DESC NULLS LAST,
+             latitude IS NULL,
+             coalesce(array_position({first_agencies}, own_agency),
+                      1000 + array_position({later_agencies}, own_agency)),
+             ($7)[place], NOT preferred, own_agency COLLATE "C",
              array_position({precisions}, time_precision) DESC,
-             time, latitude, longitude, h, digest COLLATE "C", line, origin.origin_id
-), placed AS MATERIALIZED (
-    SELECT event_id, origin_id, coalesce(typed.event_type, chosen.event_type) AS event_type,
-           agency AS own_agency, h, region, zone, energy_class, has_known_scale, agency_order
-    FROM (SELECT * FROM solution WHERE NOT contested UNION ALL SELECT * FROM winner) AS chosen
-    LEFT JOIN (
-        SELECT DISTINCT ON (event_id) event_id, event_type FROM decided WHERE kind = 'set-type'
-        ORDER BY event_id, id DESC
-    ) AS typed USING (event_id)
-), offered AS MATERIALIZED (
+             time, latitude, longitude, h, digest COLLATE "C", line, origin_id
+), offered AS (
     -- `ahead` lists the agencies of the preferred values on the same scale.
-    SELECT event_id, event_type, h, region, zone, taken.scale, x, sigma, agency,
+    SELECT {of_event}, taken.scale, x, sigma, agency, NULL::text[] AS ahead
+    FROM (
+        SELECT *, {agency_order} AS agency_order, scale = ANY ({scales}) AS has_known_scale
+        FROM (
+            SELECT *, CASE WHEN scale = ANY ({magnitudes}) THEN x END AS largest
+            FROM reported WHERE event_id NOT IN (SELECT event_id FROM crowded) OFFSET 0
+        ) AS alone
+    ) AS given, {taken}
+    UNION ALL
+    SELECT {of_event}, taken.scale, x, sigma, agency,
            array_agg(coalesce(agency, '')) OVER (
                PARTITION BY event_id, taken.scale COLLATE "C"
                ORDER BY agency IS DISTINCT FROM own_agency,
                         array_position({agencies}, agency), agency COLLATE "C",
-                        reported.scale = {plain_class}, x DESC, sigma
-               ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-           ) AS ahead
-    FROM placed JOIN reported USING (event_id),
-    LATERAL (
-        SELECT reported.scale
-        UNION ALL SELECT energy_class WHERE reported.scale = {plain_class}
-    ) AS taken (scale)
+                        given.scale = {plain_class}, x DESC, sigma
+               ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+    FROM (
+        SELECT {of_event}, own_agency, place, scale, x, sigma, agency
+        FROM weighed WHERE NOT contested
+        UNION ALL
+        SELECT {of_event}, own_agency, place, scale, x, sigma, agency
+        FROM winner FULL JOIN (
+            SELECT event_id, scale, x, sigma, agency FROM weighed WHERE contested
+        ) AS pooled USING (event_id)
+    ) AS given, {taken}
 ){choices}
+INSERT INTO {target} ({columns})
 SELECT event_id, origin_id, event_type, region, zone, agency_order,
        m_exact, m_sigma, m_basis, m_rule, m_scale, m_input,
-       CASE WHEN m_exact IS NOT NULL THEN NULL
+       CASE WHEN rule IS NOT NULL THEN NULL
             WHEN has_known_scale THEN {no_rule}
             WHEN NOT has_known_scale THEN {unknown_scales}
-            ELSE {no_magnitude} END AS m_reason
-FROM placed LEFT JOIN {chosen} USING (event_id)
+            ELSE {no_magnitude} END
+FROM {chosen}
 """
 
-_CHOICE = """, {name} AS MATERIALIZED (
-    SELECT event_id, {m_exact} AS m_exact, {m_sigma} AS m_sigma, {m_basis} AS m_basis,
-           {m_rule} AS m_rule, coalesce(inner_scale, scale) AS m_scale,
-           coalesce(inner_input, x) AS m_input
+# A plain K counts as its region's class, and also as itself if some rule takes it so.
+_AS_REGIONAL = "SELECT CASE WHEN given.scale = {0} THEN ($6)[place] ELSE given.scale END"
+_AS_BOTH = "SELECT given.scale UNION ALL SELECT ($6)[place] WHERE given.scale = {0}"
+
+_CHOICE = """, {name} AS (
+    SELECT {of_event}, rule, {m_exact} AS m_exact, {m_sigma} AS m_sigma, {m_basis} AS m_basis,
+           {m_rule} AS m_rule,
+           CASE WHEN rule IS NOT NULL THEN coalesce(inner_scale, scale) END AS m_scale,
+           CASE WHEN rule IS NOT NULL THEN coalesce(inner_input, x) END AS m_input
     FROM (
-        SELECT DISTINCT ON (event_id) * FROM ({candidates}) AS candidate
-        WHERE rule IS NOT NULL ORDER BY event_id, rule
+        SELECT DISTINCT ON (event_id) * FROM ({candidates}) AS candidate ORDER BY event_id, rule
     ) AS earliest
 )"""
 _REPORTED = """
-        SELECT event_id, h, x, sigma, scale, {rule} AS rule, NULL::text AS inner_basis,
+        SELECT {of_event}, x, sigma, scale, {rule} AS rule, NULL::text AS inner_basis,
                NULL::text AS inner_rule, NULL::text AS inner_scale, NULL::float8 AS inner_input
         FROM offered"""
 _DERIVED = """
-        SELECT event_id, h, x, m_sigma, NULL, {rule}, m_basis, m_rule, m_scale, m_input
-        FROM (SELECT *, m_exact AS x FROM {inner} JOIN placed USING (event_id)) AS derived"""
+        SELECT {of_event}, x, m_sigma, NULL, {rule}, m_basis, m_rule, m_scale, m_input
+        FROM (SELECT *, m_exact AS x FROM {inner} WHERE rule IS NOT NULL OFFSET 0) AS derived"""
 
 
-def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region") -> str:
-    """A SELECT of COLUMNS for the events whose id passes `wanted`, such as '= ANY ($1)'."""
+def compiled(rules: RuleSet, target: str = "geocat.event") -> str:
+    """The statement that puts COLUMNS into `target`, as a pattern for SQL's `format`."""
     choices: list[str] = []
     chosen = _add_choice(rules, choices)
 
     def agencies_by_order(part: Callable[[Priority], Iterable[str]]) -> str:
-        arrays = [(str(n), _array(part(one))) for n, one in enumerate(rules.priorities)]
-        return _case("agency_order", arrays, "text[]")
+        arrays = [_array(part(one)) for one in rules.priorities]
+        return _by_number("agency_order", arrays, "text[]")
 
     fits = [
         _all(
@@ -158,15 +182,18 @@ def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region")
         )
         for priority in rules.priorities
     ]
-    return _STATEMENT.format(
-        wanted=wanted,
-        regions=regions,
-        margin=BORDER_MARGIN,
-        layer=_text(rules.layer),
+    taken = (_AS_BOTH if _takes_plain_class(rules) else _AS_REGIONAL).format(_text(PLAIN_CLASS))
+    statement = _STATEMENT.format(
+        target=target,
+        columns=", ".join(COLUMNS),
+        of_event=_OF_EVENT,
+        in_region=_REGION_SLOT,
+        in_zone=_ZONE_SLOT,
         magnitudes=_array(MAGNITUDES),
         scales=_array(SCALES),
         plain_class=_text(PLAIN_CLASS),
-        agency_order=_case("", [(test, str(n)) for n, test in enumerate(fits)], "smallint"),
+        taken=f"LATERAL ({taken}) AS taken (scale)",
+        agency_order=_case("", [(test, str(n)) for n, test in enumerate(fits)], "int"),
         agencies=agencies_by_order(lambda priority: priority.agencies),
         first_agencies=agencies_by_order(lambda priority: priority.first),
         later_agencies=agencies_by_order(lambda priority: priority.then),
@@ -177,6 +204,12 @@ def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region")
         unknown_scales=_text(columns.UNKNOWN_SCALES),
         no_magnitude=_text(columns.NO_MAGNITUDE),
     )
+    return statement.replace("%", "%%").replace(_REGION_SLOT, "%1$s").replace(_ZONE_SLOT, "%2$s")
+
+
+def _takes_plain_class(rules: RuleSet) -> bool:
+    own = any(rule.scale == PLAIN_CLASS for rule in rules.rules)
+    return own or any(map(_takes_plain_class, rules.inner_sets()))
 
 
 def _add_choice(rules: RuleSet, choices: list[str]) -> str:
@@ -191,28 +224,30 @@ def _add_choice(rules: RuleSet, choices: list[str]) -> str:
         (_text(scale), first_applying(pair for pair in direct if pair[1].scale == scale))
         for scale in dict.fromkeys(rule.scale for _, rule in direct)
     ]
-    candidates = [_REPORTED.format(rule=_case("scale", by_scale, "int"))]
+    candidates = [_REPORTED.format(of_event=_OF_EVENT, rule=_case("scale", by_scale, "int"))]
     for via in rules.inner_sets():
         rule = first_applying(pair for pair in numbered if pair[1].via is via)
-        candidates.append(_DERIVED.format(rule=rule, inner=_add_choice(via, choices)))
-    results = [(number, _results(rule)) for number, rule in numbered]
+        inner = _add_choice(via, choices)
+        candidates.append(_DERIVED.format(of_event=_OF_EVENT, rule=rule, inner=inner))
+    results = [_results(rule) for rule in rules.rules]
     types = {"m_exact": "float8", "m_sigma": "float8", "m_basis": "text", "m_rule": "text"}
     cases = {
-        column: _case("rule", [(number, result[column]) for number, result in results], kind)
+        column: _by_number("rule", [result[column] for result in results], kind)
         for column, kind in types.items()
     }
     name = f"chosen_{len(choices)}"
-    choices.append(_CHOICE.format(name=name, candidates=" UNION ALL".join(candidates), **cases))
+    union = " UNION ALL".join(candidates)
+    choices.append(_CHOICE.format(name=name, of_event=_OF_EVENT, candidates=union, **cases))
     return name
 
 
 def _applies(rule: Rule) -> str:
     tests = _place_tests(rule.regions, rule.zones)
     if rule.event_types:
-        tests.append(f"event_type = ANY ({_array(rule.event_types)})")
+        tests.append(_among("event_type", rule.event_types))
     if rule.agencies:
-        agencies = _array(rule.agencies)
-        tests += [f"agency = ANY ({agencies})", f"(ahead && {agencies}) IS NOT TRUE"]
+        tests.append(_among("agency", rule.agencies))
+        tests.append(f"(ahead && {_array(rule.agencies)}) IS NOT TRUE")
     elif not rule.via:
         tests.append("ahead IS NULL")
     for value, interval in (("x", rule.condition.x), ("coalesce(h, 0)", rule.condition.h)):
@@ -236,7 +271,11 @@ def _results(rule: Rule) -> dict[str, str]:
 
 def _place_tests(regions: tuple[str, ...], zones: tuple[str, ...]) -> list[str]:
     limits = (("region", regions), ("zone", zones))
-    return [f"{column} = ANY ({_array(codes)})" for column, codes in limits if codes]
+    return [_among(column, codes) for column, codes in limits if codes]
+
+
+def _among(column: str, words: Sequence[str]) -> str:
+    return f"{column} IN ({', '.join(map(_text, words))})"
 
 
 def _all(*tests: str) -> str:
@@ -246,6 +285,18 @@ def _all(*tests: str) -> str:
 def _case(subject: str, branches: list[tuple[str, str]], kind: str) -> str:
     whens = "".join(f"\n            WHEN {test} THEN {result}" for test, result in branches)
     return f"(CASE {subject}{whens} END)::{kind}" if branches else f"NULL::{kind}"
+
+
+def _by_number(number: str, results: Sequence[str], kind: str) -> str:
+    """The result at a position, found by halving: a flat CASE tries its branches one by one."""
+
+    def among(first: int, end: int) -> str:
+        if len(set(results[first:end])) == 1:
+            return results[first]
+        half = (first + end) // 2
+        return f"CASE WHEN {number} < {half} THEN {among(first, half)} ELSE {among(half, end)} END"
+
+    return _case("", [(f"{number} IS NOT NULL", among(0, len(results)))] if results else [], kind)
 
 
 def _text(value: str) -> str:

@@ -2,19 +2,23 @@
 
 import io
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
-from psycopg.errors import DependentObjectsStillExist, InsufficientPrivilege, LockNotAvailable
+from psycopg.errors import (
+    DependentObjectsStillExist,
+    FeatureNotSupported,
+    InsufficientPrivilege,
+    LockNotAvailable,
+)
 from sqlalchemy import BigInteger, ColumnElement, Connection, DateTime, Select, Table, cast, extract
 
-from geocat.model import times
+from geocat import progress
 from geocat.store.database import driver
 
 _INDEXES_AND_KEYS = """
@@ -28,31 +32,9 @@ _INDEXES_AND_KEYS = """
         SELECT true, format('DROP INDEX %%s', indexrelid::regclass), pg_get_indexdef(indexrelid)
         FROM pg_index WHERE indrelid = ANY (%(tables)s::regclass[]) AND NOT indisunique
     ) AS part (after_foreign_keys, undo, redo) ORDER BY after_foreign_keys"""
-_ROWS_AT_ONCE = 50_000
+_WERE_NEVER_FILLED = """
+    SELECT sum(pg_relation_size(name)) = 0 FROM unnest(%(tables)s::regclass[]) AS name"""
 _ARROW_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
-_YEAR_ONE = np.datetime64("0001-01-01", "us")
-
-
-def copy_in(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
-    data = pa.table({name: _for_copy(values) for name, values in columns.items()})
-    statement = f"COPY {table.fullname} ({', '.join(columns)}) FROM STDIN (FORMAT csv)"
-    with driver(connection).cursor().copy(statement) as copy:
-        for batch in data.to_batches(_ROWS_AT_ONCE):
-            buffer = pa.BufferOutputStream()
-            pyarrow.csv.write_csv(batch, buffer, pyarrow.csv.WriteOptions(include_header=False))
-            copy.write(memoryview(buffer.getvalue()))
-
-
-def _for_copy(values: Any) -> pa.Array:
-    if not (isinstance(values, pd.Series) and values.dtype == times.TIME_DTYPE):
-        return pa.array(values, from_pandas=True)
-    instants = times.as_instants(values)
-    text = pa.array(instants).cast(pa.string())
-    early = instants < _YEAR_ONE
-    if early.any():
-        written = pa.array(map(timestamp_text, instants[early]), pa.string())
-        text = pc.replace_with_mask(text, pa.array(early), written)
-    return text
 
 
 def timestamp_text(instant: np.datetime64) -> str:
@@ -129,12 +111,22 @@ def indexed_afterwards(connection: Connection, tables: Sequence[Table]) -> Itera
     raw, names = driver(connection), [table.fullname for table in tables]
     try:
         with raw.transaction():
-            raw.execute(f"LOCK {', '.join(names)} NOWAIT".encode())
+            # Well within deadlock_timeout, so that a reader is never the one to give way.
+            raw.execute(f"SET LOCAL lock_timeout = '100ms'; LOCK {', '.join(names)}".encode())
             parts = raw.execute(_INDEXES_AND_KEYS, {"tables": names}).fetchall()
             for drop, _ in parts:
                 raw.execute(drop)
-    except (LockNotAvailable, InsufficientPrivilege, DependentObjectsStillExist):
+            # The private server writes no log for a table that starts afresh in the transaction.
+            if raw.execute(_WERE_NEVER_FILLED, {"tables": names}).fetchall() == [(True,)]:
+                raw.execute(f"TRUNCATE {', '.join(names)}".encode())
+            raw.execute("SET LOCAL lock_timeout TO DEFAULT")
+    except (
+        LockNotAvailable,
+        InsufficientPrivilege,
+        DependentObjectsStillExist,
+        FeatureNotSupported,
+    ):
         parts = []
     yield
-    for _, create in reversed(parts):
+    for _, create in progress.each("building indexes", parts[::-1]):
         raw.execute(create)

@@ -6,14 +6,13 @@ from sqlalchemy import Connection, Text, case, func, select
 from geocat.rules.in_sql import COLUMNS
 from geocat.store import tables
 from geocat.store.bulk import copy_out
-from geocat.store.query import derived_under
+from geocat.store.derivation import derived_under
 from geocat.store.rules_in_use import find_rules
 
 
 def differences(connection: Connection) -> pd.DataFrame:
     """`event_id`, and the `columns` in which its stored values differ from fresh ones."""
-    every = "SELECT DISTINCT event_id FROM geocat.origin"
-    stored, fresh = tables.event, derived_under(connection, find_rules(connection), every)
+    stored, fresh = tables.event, derived_under(connection, find_rules(connection))
     differing = [case((stored.c[name].is_distinct_from(fresh.c[name]), name)) for name in COLUMNS]
     columns = func.concat_ws(" ", *differing, type_=Text)
     event_id = func.coalesce(stored.c.event_id, fresh.c.event_id).label("event_id")

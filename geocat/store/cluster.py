@@ -24,6 +24,8 @@ _SETTINGS = {
     "shared_buffers": "256MB",
     "maintenance_work_mem": "256MB",
     "max_wal_size": "4GB",
+    "wal_level": "minimal",  # enough to recover from a crash; nothing replicates this server
+    "max_wal_senders": "0",
     "random_page_cost": "1.1",
     "timezone": "UTC",
     "jit": "off",

@@ -1,24 +1,35 @@
 """Storing a Bulletin."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from sqlalchemy import Connection, func, insert, select, text
+from sqlalchemy import Connection, Table, func, insert, select, text, update
 
+from geocat import progress
 from geocat.errors import GeocatError
 from geocat.files import current_user
+from geocat.formats.large_table import LargeTable
 from geocat.model.bulletin import Bulletin, Source
 from geocat.store import tables
-from geocat.store.bulk import copy_in, indexed_afterwards, json_objects
-from geocat.store.query import count_gaps, derive
+from geocat.store.bulk import indexed_afterwards
+from geocat.store.derivation import derive, derive_new
+from geocat.store.encoder import Encoder
+from geocat.store.query import count_gaps
 from geocat.store.rules_in_use import take_turn
-from geocat.store.sources import earlier_ids, likely_original, remove_source
+from geocat.store.sources import (
+    earlier_ids,
+    refuse_if_a_copy,
+    remove_source,
+    replacement,
+    sample_of,
+)
 from geocat.summary import Gaps
+from geocat.threads import ahead
 
 LARGE_IMPORT = 20_000  # events
+_SEQUENCES = ("geocat.event_id_seq", "geocat.origin_id_seq")
 
 
 @dataclass
@@ -35,8 +46,22 @@ class Imported:
     dropped: int = 0
 
 
+def load_each(
+    connection: Connection,
+    bulletins: Sequence[Bulletin | LargeTable],
+    replace: int | None,
+    as_new: bool,
+) -> list[Imported]:
+    if replace is not None:
+        bulletins = [replacement(connection, replace, bulletins)]
+    return [load(connection, bulletin, replace, as_new) for bulletin in bulletins]
+
+
 def load(
-    connection: Connection, bulletin: Bulletin, replace: int | None = None, as_new: bool = False
+    connection: Connection,
+    bulletin: Bulletin | LargeTable,
+    replace: int | None = None,
+    as_new: bool = False,
 ) -> Imported:
     """Store the bulletin of one source, perhaps in place of an earlier one, and derive it."""
     take_turn(connection)
@@ -47,90 +72,86 @@ def load(
         return Imported(source, earlier.id, earlier.events, repeated=True)
     if earlier and earlier.id != replace:
         raise GeocatError(f"{source.name}: is already imported as source {earlier.id}")
-    ids = pd.DataFrame(0, index=range(len(bulletin)), columns=["event_id", "report_id"])
-    removed, merged_with = 0, None
     if replace is not None:
-        ids = earlier_ids(connection, replace, bulletin)
-        merged_with = connection.scalar(
-            select(tables.source.c.merged_with).where(tables.source.c.id == replace)
-        )
-        removed = remove_source(connection, replace)
-    elif not as_new and (original := likely_original(connection, bulletin)):
-        raise GeocatError(
-            f"{source.name}: looks like a corrected copy of source {original[0]} ({original[1]}), "
-            f"so nothing was imported; use --replace {original[0]}, or --as-new to keep both"
-        )
-    fresh = (ids["event_id"] == 0).to_numpy()
-    ids.loc[fresh, :] = np.tile(_new_ids(connection, "event_id_seq", int(fresh.sum()))[:, None], 2)
-    source_id = _insert_source(connection, bulletin, replace, merged_with)
-    stored = connection.execute(select(func.sum(tables.source.c.events))).scalar_one()
-    is_most = len(bulletin) >= max(LARGE_IMPORT, stored / 3)
-    filled = (tables.origin, tables.magnitude, tables.event)
-    with indexed_afterwards(connection, filled) if is_most else nullcontext():
-        _copy(connection, bulletin, source_id, ids)
-        _refresh_statistics(connection, len(bulletin), "origin", "magnitude")
-        derive(connection, ids["event_id"].to_numpy())
-    _refresh_statistics(connection, len(bulletin), "event")
-    kept = int((~fresh).sum())
-    gaps = count_gaps(connection, source_id)
+        whole = bulletin.whole() if isinstance(bulletin, LargeTable) else bulletin
+        return _replace(connection, whole, replace)
+    if isinstance(bulletin, Bulletin) and not as_new:
+        refuse_if_a_copy(connection, source, sample_of(bulletin), len(bulletin))
+    source_id = _insert_source(connection, source)
+    stored = _store(connection, bulletin, source_id)
+    if isinstance(bulletin, LargeTable) and not as_new:
+        refuse_if_a_copy(connection, source, pd.concat(stored.samples), stored.events)
+    return Imported(source, source_id, stored.events, gaps=count_gaps(connection, stored.new_ids))
+
+
+def _replace(connection: Connection, bulletin: Bulletin, source_id: int) -> Imported:
+    ids = earlier_ids(connection, source_id, bulletin)
+    merged_with = connection.scalar(
+        select(tables.source.c.merged_with).where(tables.source.c.id == source_id)
+    )
+    removed = remove_source(connection, source_id)
+    (source,) = bulletin.sources
+    _insert_source(connection, source, id=source_id, merged_with=merged_with)
+    _store(connection, bulletin, source_id, ids)
+    kept, gaps = int((ids["event_id"] > 0).sum()), count_gaps(connection, source_id)
     return Imported(source, source_id, len(bulletin), gaps=gaps, kept=kept, dropped=removed - kept)
 
 
-def _insert_source(
-    connection: Connection, bulletin: Bulletin, own_id: int | None, merged_with: object
-) -> int:
-    (source,) = bulletin.sources
+def _insert_source(connection: Connection, source: Source, **more: object) -> int:
     row = insert(tables.source).values(
         name=source.name,
         format=source.format,
         digest=source.digest,
         header=source.header,
-        extra_columns=list(bulletin.extras.columns),
-        events=len(bulletin),
-        rejected=len(source.rejects),
-        merged_with=merged_with,
+        extra_columns=[],
+        events=0,
+        rejected=0,
         imported_by=current_user(),
-        **({} if own_id is None else {"id": own_id}),
+        **more,
     )
     return connection.execute(row.returning(tables.source.c.id)).scalar_one()
 
 
-def _new_ids(connection: Connection, sequence: str, count: int) -> NDArray[np.int64]:
-    """A run of ids that were never used. It is the caller's turn, so no one else draws any."""
-    if not count:
-        return np.arange(0)
-    name = f"geocat.{sequence}"
-    last = connection.execute(
-        select(func.setval(name, func.nextval(name) + count - 1))
-    ).scalar_one()
-    return np.arange(last - count + 1, last + 1)
+def _store(
+    connection: Connection,
+    bulletin: Bulletin | LargeTable,
+    source_id: int,
+    kept_ids: pd.DataFrame | None = None,
+) -> Encoder:
+    """Copy the rows in, derive them, and complete their source's record."""
+    # It is this transaction's turn, so no one else draws ids.
+    firsts = [connection.execute(select(func.nextval(name))).scalar_one() for name in _SEQUENCES]
+    size = bulletin.lines if isinstance(bulletin, LargeTable) else len(bulletin)
+    present = connection.execute(select(func.sum(tables.source.c.events))).scalar_one()
+    is_most = size >= max(LARGE_IMPORT, present / 2)
 
+    def copy(parts: Iterator[Bulletin]) -> Encoder:
+        encoder = Encoder(source_id, *firsts)
+        with connection.begin_nested():
+            for rows in ahead(encoder.rows(part, kept_ids) for part in parts):
+                for of_one_table in rows:
+                    of_one_table.copy_in(connection)
+        return encoder
 
-def _copy(connection: Connection, bulletin: Bulletin, source: int, ids: pd.DataFrame) -> None:
-    origins, magnitudes = bulletin.origins, bulletin.magnitudes
-    origin_ids = _new_ids(connection, "origin_id_seq", len(origins))
-    event = origins["event"].to_numpy()
-    about_event: pd.DataFrame = bulletin.events.assign(extras=json_objects(bulletin.extras))
-    copy_in(
-        connection,
-        tables.origin,
-        {
-            **origins.drop(columns="event"),
-            **about_event.take(event),
-            "id": origin_ids,
-            **ids.take(event),
-            "source": np.full(len(origins), source),
-        },
-    )
-    copy_in(
-        connection,
-        tables.magnitude,
-        {
-            **magnitudes.drop(columns="origin"),
-            "origin_id": origin_ids[magnitudes["origin"].to_numpy()],
-            "position": magnitudes.groupby("origin").cumcount(),
-        },
-    )
+    def unindexed(*some: Table) -> AbstractContextManager[None]:
+        return indexed_afterwards(connection, some) if is_most else nullcontext()
+
+    with unindexed(tables.event):
+        with unindexed(tables.origin, tables.magnitude), progress.step("storing"):
+            stored = (
+                copy(iter([bulletin])) if isinstance(bulletin, Bulletin) else bulletin.through(copy)
+            )
+        for name, following in zip(_SEQUENCES, stored.next_ids, strict=True):
+            connection.execute(select(func.setval(name, max(following - 1, 1), following > 1)))
+        _refresh_statistics(connection, stored.events, "origin", "magnitude")
+        derive_new(connection, stored.new_ids)
+    if kept_ids is not None:
+        derive(connection, kept_ids["event_id"][kept_ids["event_id"] > 0].to_numpy())
+    _refresh_statistics(connection, stored.events, "event")
+    facts = {"events": stored.events, "rejected": len(bulletin.sources[0].rejects)}
+    record = update(tables.source).where(tables.source.c.id == source_id)
+    connection.execute(record.values(extra_columns=stored.extra_columns, **facts))
+    return stored
 
 
 def _refresh_statistics(connection: Connection, added: int, *names: str) -> None:

@@ -23,8 +23,6 @@ from sqlalchemy import (
     literal,
     select,
 )
-from sqlalchemy import column as sql_column
-from sqlalchemy import table as sql_table
 from sqlalchemy.types import NullType
 
 from geocat.model.bulletin import (
@@ -38,10 +36,9 @@ from geocat.model.bulletin import (
 )
 from geocat.regions import Layer
 from geocat.rules import RuleSet
-from geocat.rules.in_sql import COLUMNS, unify_statement
+from geocat.rules.in_sql import COLUMNS
 from geocat.store import tables
 from geocat.store.bulk import copy_out
-from geocat.store.database import driver
 from geocat.store.filters import Filters
 from geocat.store.tables import magnitude, origin
 from geocat.summary import Gaps
@@ -49,7 +46,6 @@ from geocat.unified import Unified
 
 Ids = NDArray[np.int64]
 EVENTS_AT_ONCE = 100_000
-EVERY_EVENT = "SELECT event_id FROM geocat.event"
 
 
 def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
@@ -63,26 +59,6 @@ def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
 
 def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
     return any_(id_array(ids))
-
-
-def derived_under(
-    connection: Connection,
-    rules: RuleSet,
-    wanted: str = EVERY_EVENT,
-    regions: str = "geocat.region",
-    name: str = "trial",
-) -> FromClause:
-    """A table like `event` under other rules or regions, which lasts until the transaction ends."""
-    raw = driver(connection)
-    raw.execute(f"CREATE TEMPORARY TABLE wanted (id) AS {wanted}; ANALYZE wanted".encode())
-    statement = unify_statement(rules, "IN (SELECT id FROM wanted)", regions)
-    raw.execute("SELECT set_config('enable_nestloop', (count(*) < 500)::text, true) FROM wanted")
-    raw.execute(
-        f"CREATE TEMPORARY TABLE {name} ON COMMIT DROP AS SELECT *, geocat.shown(m_exact) AS m "
-        f"FROM ({statement}) AS derived; ANALYZE {name}; DROP TABLE wanted".encode()
-    )
-    raw.execute("SET LOCAL enable_nestloop = on")  # why it was off: see `geocat.derive`
-    return sql_table(name, *(sql_column(one, tables.event.c[one].type) for one in (*COLUMNS, "m")))
 
 
 def selection(event: FromClause, layer: Layer, filters: Filters) -> Select:
@@ -181,19 +157,17 @@ def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:
     ).to_pandas()
 
 
-def count_gaps(connection: Connection, source: int | None = None) -> Gaps:
-    """For the events of one source, or of all."""
+def count_gaps(connection: Connection, of: int | range | None = None) -> Gaps:
+    """For the events of one source, or those in a range of ids, or all."""
     event = tables.event.c
     causes = (origin.c.latitude.is_not(None), event.region.is_not(None), event.m_reason)
     query = select(*causes, func.count()).where(origin.c.id == event.origin_id).group_by(*causes)
-    if source is not None:
-        query = query.where(origin.c.source == source)
+    query = query.where(event.region.is_(None) | event.m_reason.is_not(None))
+    if isinstance(of, range):
+        query = query.where(event.event_id.between(of.start, of.stop - 1))
+    elif of is not None:
+        query = query.where(origin.c.source == of)
     return Gaps.counted(connection.execute(query))
-
-
-def derive(connection: Connection, ids: Ids) -> None:
-    """Derive these events' preferred origin, region and M again."""
-    connection.execute(select(func.geocat.derive(id_array(np.unique(ids)))))
 
 
 def years(connection: Connection) -> list[int]:

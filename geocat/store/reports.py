@@ -10,7 +10,8 @@ from sqlalchemy import Connection, Double, case, func, insert, select, text, upd
 from geocat.errors import GeocatError
 from geocat.model.scales import ENERGY_CLASSES, MAGNITUDES
 from geocat.store.bulk import copy_out
-from geocat.store.query import Ids, any_of, derive, id_array
+from geocat.store.derivation import derive
+from geocat.store.query import Ids, any_of, id_array
 from geocat.store.tables import event, magnitude, origin, retired_id, source
 
 _SAMPLE = 1000

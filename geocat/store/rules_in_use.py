@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from sqlalchemy import Connection, delete, func, insert, select, text
+from sqlalchemy import Connection, delete, func, insert, select
 
 from geocat.regions import builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
-from geocat.rules.in_sql import COLUMNS, unify_statement
+from geocat.rules.in_sql import compiled
 from geocat.rules.loader import RulesLike
+from geocat.store.derivation import derive_new, every_event
 from geocat.store.regions import last_version, save_layer, stored_layer
-from geocat.store.tables import agency_order, rule_set
+from geocat.store.tables import agency_order, event, rule_set
 
 
 def take_turn(connection: Connection) -> None:
@@ -37,14 +38,14 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
             layer=rules.layer,
             texts=rules.texts,
             needs=rules.needs(),
-            statement=_insert(rules),
+            statement=compiled(rules),
         )
     )
     connection.execute(delete(agency_order))
     orders = [list(priority.agencies) for priority in rules.priorities]
     connection.execute(insert(agency_order).values(list(enumerate(orders))))
-    every = "ARRAY(SELECT DISTINCT event_id FROM geocat.origin ORDER BY 1)"
-    connection.execute(text(f"SELECT geocat.derive({every})"))
+    connection.execute(delete(event))
+    derive_new(connection, every_event(connection))
 
 
 def install_defaults(connection: Connection) -> None:
@@ -54,10 +55,5 @@ def install_defaults(connection: Connection) -> None:
             save_layer(connection, builtin_layer(name), "built-in outlines")
     stored = connection.execute(select(rule_set.c.statement, rule_set.c.needs)).first()
     rules = find_rules(connection, None if stored else DEFAULT_RULES)
-    if stored is None or tuple(stored) != (_insert(rules), rules.needs()):
+    if stored is None or tuple(stored) != (compiled(rules), rules.needs()):
         use_rules(connection, rules)
-
-
-def _insert(rules: RuleSet) -> str:
-    query = unify_statement(rules, wanted="= ANY ($1::bigint[])")
-    return f"INSERT INTO geocat.event ({', '.join(COLUMNS)}) {query}"

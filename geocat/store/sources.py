@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, Text, cast, delete, select, text
 
 from geocat.errors import GeocatError
-from geocat.model.bulletin import Bulletin
+from geocat.formats.reading import Read
+from geocat.model.bulletin import Bulletin, Source
 from geocat.model.lettering import skeleton
 from geocat.model.times import as_instants
 from geocat.store.bulk import copy_out, timestamp_text
-from geocat.store.query import derive
+from geocat.store.derivation import derive
 from geocat.store.rules_in_use import take_turn
 from geocat.store.tables import origin, source
 
@@ -47,7 +48,7 @@ def _name_of(connection: Connection, source_id: int) -> str:
     return name
 
 
-def replacement(connection: Connection, source_id: int, bulletins: Sequence[Bulletin]) -> Bulletin:
+def replacement(connection: Connection, source_id: int, bulletins: Sequence[Read]) -> Read:
     """The one bulletin that takes a source's place; of several, its namesake sheet or file."""
     name = _name_of(connection, source_id)
     if len(bulletins) == 1:
@@ -79,11 +80,17 @@ def remove_source(connection: Connection, source_id: int) -> int:
     return removed.scalar_one()
 
 
-def likely_original(connection: Connection, bulletin: Bulletin) -> tuple[int, str] | None:
-    """An earlier import of the same layout or name that shares most of its events with this."""
-    (new,) = bulletin.sources
-    origins = bulletin.preferred_origins()
-    sample = origins.iloc[:: max(1, len(origins) // _SAMPLE)]
+def sample_of(bulletin: Bulletin) -> pd.DataFrame:
+    """Evenly spaced events, for `refuse_if_a_copy`."""
+    preferred = np.flatnonzero(bulletin.origins["preferred"])
+    rows = preferred[:: max(1, len(preferred) // _SAMPLE)]
+    return bulletin.origins[["time", "latitude", "longitude", "agency"]].take(rows)
+
+
+def refuse_if_a_copy(
+    connection: Connection, new: Source, sample: pd.DataFrame, events: int
+) -> None:
+    """Look for an earlier import of the same layout or name that shares most of its events."""
     found = connection.execute(
         text("""
             SELECT source.id, source.name, source.format, source.header, source.events,
@@ -93,9 +100,11 @@ def likely_original(connection: Connection, bulletin: Bulletin) -> tuple[int, st
                         CAST(:a AS text[])) WITH ORDINALITY AS sample (t, y, x, a, n)
             JOIN geocat.origin ON origin.time = t AND coalesce(origin.agency, '') = a
             JOIN geocat.source ON source.id = origin.source
+            WHERE digest <> :digest
             GROUP BY source.id ORDER BY same DESC, source.id
         """),
         {
+            "digest": new.digest,
             "t": [timestamp_text(instant) for instant in as_instants(sample["time"])],
             "y": sample["latitude"].tolist(),
             "x": sample["longitude"].tolist(),
@@ -106,9 +115,11 @@ def likely_original(connection: Connection, bulletin: Bulletin) -> tuple[int, st
         same_name = PurePath(old.name).name == PurePath(new.name).name
         same_layout = (old.format, skeleton(old.header)) == (new.format, skeleton(new.header))
         matches = old.same_time if same_name else old.same if same_layout else 0
-        if matches / len(sample) * len(origins) >= max(len(origins), old.events) / 2:
-            return old.id, old.name
-    return None
+        if matches / len(sample) * events >= max(events, old.events) / 2:
+            raise GeocatError(
+                f"{new.name}: looks like a corrected copy of source {old.id} ({old.name}), "
+                f"so nothing was imported; use --replace {old.id}, or --as-new to keep both"
+            )
 
 
 def earlier_ids(connection: Connection, source_id: int, bulletin: Bulletin) -> pd.DataFrame:

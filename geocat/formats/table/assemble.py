@@ -47,7 +47,7 @@ def assemble(grid: Grid, options: ReadOptions) -> Bulletin:
     }
     kept = [column for column, meaning in enumerate(meanings) if meaning.role == OTHER]
     types = words.event_types(grid.columns[at["event_type"]]) if "event_type" in at else None
-    if types is not None and types.isna().any():
+    if types is not None and grid.survey.anywhere("unknown event type", types.isna()):
         strange = listed(map(repr, events["event_type"][types.isna()].unique()))
         grid.note(types.isna().to_numpy(), f"unknown event type {strange} became {OTHER_EVENT!r}")
         kept.append(at["event_type"])
@@ -60,8 +60,10 @@ def assemble(grid: Grid, options: ReadOptions) -> Bulletin:
         _extras(grid, kept, guarded),
         [grid.source],
     )
-    grid.source.rejects = grid.rejects()
+    grid.source.rejects += grid.rejects()
     grid.source.rejects_start = "\n".join(filter(None, [grid.source.preamble, grid.source.header]))
+    if grid.survey.in_parts:
+        return bulletin.keep(~np.isin(np.arange(len(grid)), list(grid.faults)))
     return bulletin.without_rejected(grid.faults)
 
 
@@ -77,7 +79,7 @@ def _meanings(grid: Grid, options: ReadOptions) -> list[Meaning]:
     roles = [meaning.role for meaning in meanings]
     for column, (role, heading) in enumerate(zip(roles, grid.headings, strict=True)):
         if role == "type":
-            found = words.role_of_type_column(grid.columns[column])
+            found = words.role_of_type_column(grid, column)
             meanings[column] = Meaning() if found == "event_type" in roles else Meaning(found)
         rival = meaning_of(heading).role
         if role == OTHER and rival in ("latitude", "longitude", "depth_km") and rival in roles:
@@ -103,6 +105,7 @@ def _extras(grid: Grid, columns: Sequence[int], guarded: bool) -> pd.DataFrame:
     extras: dict[str, pd.Series] = {}
     for column in columns:
         cells = words.texts(grid.columns[column], guarded)
-        if grid.title(column) == grid.headings[column] or cells.notna().any():
+        has_title = grid.title(column) == grid.headings[column]
+        if has_title or grid.survey.anywhere(("filled", column), cells.notna()):
             extras[free_name(grid.title(column), [*RESERVED, *extras])] = cells
     return pd.DataFrame(extras, index=pd.RangeIndex(len(grid)))

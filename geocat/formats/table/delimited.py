@@ -4,7 +4,7 @@ import csv
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from geocat.formats.limits import LONGEST_LINE, MOST_COLUMNS
 from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, Header, find_header, no_header
+from geocat.formats.table.survey import Survey
 from geocat.model.bulletin import Source
 
 SEPARATORS = {",": "CSV", ";": "CSV", "\t": "TSV", "|": "text table", "~": "CSV", ":": "CSV"}
@@ -24,7 +25,22 @@ _SEARCHED_LENGTH = 300_000
 _Record = tuple[int, int, list[str] | None]  # first line, line after the last, cells
 
 
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    header: Header
+    start: int  # the number of lines above the rows
+
+
 def read_grid(text: str, source: Source, named: Mapping[str, str]) -> Grid:
+    layout = find_layout(text, source, named)
+    body = "".join(text.split("\n", layout.start)[layout.start :])
+    if layout.separator == SPACES:
+        return _aligned_grid(body.split("\n"), layout.start, source, layout.header, named)
+    return separated_grid(body, layout.start, source, layout, Survey())
+
+
+def find_layout(text: str, source: Source, named: Mapping[str, str]) -> Layout:
     head = text[:_SEARCHED_LENGTH].split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS]
     tried = {separator: list(_records(head, separator)) for separator in (*SEPARATORS, SPACES)}
     rows = {
@@ -44,10 +60,7 @@ def read_grid(text: str, source: Source, named: Mapping[str, str]) -> Grid:
     source.header = "\n".join(head[spanned[0][0] : start]) if spanned else ""
     source.preamble = "\n".join(head[: spanned[0][0]]) if spanned else ""
     source.format = SEPARATORS.get(separator, "aligned text")
-    body = text.split("\n", start)[start:]
-    if separator == SPACES:
-        return _aligned_grid("".join(body).split("\n"), start, source, header, named)
-    return _separated_grid("".join(body), start, source, header, separator)
+    return Layout(separator, header, start)
 
 
 def _fits(header: Header, rows: Sequence[Sequence[str]], separator: str) -> bool:
@@ -97,23 +110,56 @@ def _quoted(lines: Sequence[str], number: int, separator: str) -> tuple[list[str
     return None, number + 1
 
 
-def _separated_grid(body: str, start: int, source: Source, header: Header, separator: str) -> Grid:
+def separated_grid(body: str, start: int, source: Source, layout: Layout, survey: Survey) -> Grid:
+    """The rows of `body`, which has `start` lines above it."""
+    separator, texts = layout.separator, _lines(body)
+    numbers, unclosed = np.arange(len(texts)), []
     if '"' not in body:
-        texts = pc.split_pattern(pa.array([body], pa.large_string()), "\n").values
-        numbers = np.arange(len(texts)) + start + 1
         rows = pc.split_pattern(texts, separator)
-        return make_grid(source, _widened(header, rows), rows, numbers, texts)
-    lines = body.split("\n")
-    records = list(_records(lines, separator))
-    rows = pa.array([cells or [lines[n]] for n, _, cells in records], pa.list_(pa.large_string()))
-    return make_grid(
-        source,
-        _widened(header, rows),
-        rows,
-        np.array([n for n, _, _ in records]) + start + 1,
-        pa.array(["\n".join(lines[n:end]) for n, end, _ in records], pa.large_string()),
-        {n + start + 1: "a quotation mark is not closed" for n, _, cells in records if not cells},
-    )
+    elif _are_plainly_quoted(texts, separator):
+        rows = pc.split_pattern(_lines(_unquoted(body, separator)), "\0")
+    else:
+        lines = body.split("\n")
+        records = list(_records(lines, separator))
+        cells = [cells or [lines[n]] for n, _, cells in records]
+        rows = pa.array(cells, pa.list_(pa.large_string()))
+        numbers = np.array([n for n, _, _ in records])
+        texts = pa.array(["\n".join(lines[n:end]) for n, end, _ in records], pa.large_string())
+        unclosed = [n + start + 1 for n, _, cells in records if not cells]
+    causes = dict.fromkeys(unclosed, "a quotation mark is not closed")
+    header = _widened(layout.header, rows)
+    return make_grid(source, header, rows, numbers + start + 1, texts, causes, survey)
+
+
+def whole_rows(text: str, separator: str) -> tuple[str | None, list[str]]:
+    """The rows that surely end within the text, and the lines that must wait for more of it."""
+    last = text.rsplit("\n", _MOST_LINES_IN_A_CELL)[-_MOST_LINES_IN_A_CELL:]
+    if _are_plainly_quoted(pa.array(last), separator):
+        return text, []
+    lines = text.split("\n")
+    sure = len(lines) - _MOST_LINES_IN_A_CELL
+    cut = next(n if n > sure else end for n, end, _ in _records(lines, separator) if end > sure)
+    return "\n".join(lines[:cut]) if cut else None, lines[cut:]
+
+
+def _lines(text: str | bytes) -> pa.Array:
+    return pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
+
+
+def _are_plainly_quoted(lines: pa.Array, separator: str) -> bool:
+    """Whether quotation marks only enclose whole cells, and no cell spans lines."""
+    mark = f"\\x{ord(separator):02x}"
+    cell = f'( *"([^"]|"")*"|[^"{mark}]*)'
+    return pc.all(pc.match_substring_regex(lines, f"^{cell}({mark}{cell})*$")).as_py()
+
+
+def _unquoted(body: str, separator: str) -> bytes:
+    """Plainly quoted lines with NUL between their cells, and the quoting taken off."""
+    signs = np.frombuffer(body.encode(), np.uint8)
+    quotes = signs == ord('"')
+    inside = np.logical_xor.accumulate(quotes)
+    doubled = quotes & inside & np.concatenate([[False], quotes[:-1]])
+    return (signs * ((signs != ord(separator)) | inside))[~quotes | doubled].tobytes()
 
 
 def _widened(header: Header, rows: pa.ListArray) -> Header:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from geocat.errors import GeocatError, counted, listed
 from geocat.formats.table.header import NUMBER_START, Header
+from geocat.formats.table.survey import Survey
 from geocat.model.bulletin import Reject, Source
 from geocat.model.encoding import LOST
 
@@ -27,6 +28,7 @@ class Grid:
     lines: NDArray[np.int64]
     texts: pa.Array  # each row as the file has it
     faults: dict[int, tuple[str, str]] = field(default_factory=dict)
+    survey: Survey = field(default_factory=Survey)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -50,9 +52,18 @@ class Grid:
             f"{self.columns[column][row].as_py()[:60]!r}: {cause}"
         )
 
+    def refuse_in_doubt(self, rows: Mask, column: int, cause: str) -> None:
+        """Raise a refusal that rests on the survey, once its counts are final."""
+        if not self.survey.has_final_counts:
+            self.survey.put_off = True
+        elif rows.any():
+            raise self.refusal(rows, column, cause)
+
     def note(self, rows: Mask, text: str) -> None:
         if rows.any():
-            self.source.notes.append(f"{text} (line {listed(self.lines[rows])})")
+            self.survey.note(
+                self.source.notes, text, self.lines[rows], lambda on: f"{text} (line {listed(on)})"
+            )
 
     def rejects(self) -> list[Reject]:
         return [
@@ -80,12 +91,13 @@ def make_grid(
     lines: NDArray[np.int64],
     texts: pa.Array,
     unreadable: Mapping[int, str] | None = None,
+    survey: Survey | None = None,
 ) -> Grid:
     """Lay the rows below a header out in columns, leaving out blank rows and remarks.
 
     `unreadable` gives the cause for each line that could not be cut into cells.
     """
-    headings = list(header.headings)
+    headings, survey = list(header.headings), survey or Survey()
     offsets = rows.offsets.to_numpy()
     starts, lengths = offsets[:-1], np.diff(offsets)
     cells = pc.utf8_trim_whitespace(rows.values)
@@ -102,9 +114,11 @@ def make_grid(
     is_text = _remarks(columns, headings, fill) & ~np.isin(lines, list(unreadable or ()))
     keep = (fill > 0) & ~is_text
     if (is_text & (fill > 0)).any():
-        skipped = lines[is_text & (fill > 0)]
-        source.notes.append(
-            f"skipped {counted(len(skipped), 'line')} of text (line {listed(skipped)})"
+        survey.note(
+            source.notes,
+            "lines of text",
+            lines[is_text & (fill > 0)],
+            lambda on: f"skipped {counted(len(on), 'line')} of text (line {listed(on)})",
         )
 
     extra = fill - sum((pc.binary_length(one).to_numpy() > 0).astype(int) for one in columns)
@@ -113,12 +127,15 @@ def make_grid(
     )
     short = keep & (lengths < (header.required or named_width))
     # Some programs leave off empty cells at the end. A few short rows have lost a cell.
-    if header.rows_may_end_early and short.sum() > 2 and short.sum() >= keep.sum() / 5:
+    are_many = survey.ask(
+        "short rows", lambda some, every: some > 2 and some >= every / 5, short, keep, matters=short
+    )
+    if header.rows_may_end_early and are_many and short.any():
         source.notes.append("rows with fewer cells than the header were taken to end in empty ones")
         short[:] = False
     if not keep.all():
         columns, texts = [one.filter(keep) for one in columns], texts.filter(keep)
-    grid = Grid(source, headings, columns, lines[keep], texts)
+    grid = Grid(source, headings, columns, lines[keep], texts, survey=survey)
     for line, cause in (unreadable or {}).items():
         grid.faults[int(np.searchsorted(grid.lines, line))] = ("", cause)
     counts = lengths[keep]

@@ -150,13 +150,22 @@ def _settle_zeros(grid: Grid, column: int, values: Floats, options: ReadOptions)
     zeros = values == 0
     if options.zero_magnitude == "missing":
         values[zeros] = np.nan
-    elif options.zero_magnitude is None and zeros.any() and not (np.abs(values[~zeros]) < 2).any():
-        if zeros.sum() > 2 and zeros.sum() > len(values) / 10:
-            raise grid.refusal(
+    elif options.zero_magnitude is None:
+        near = ~zeros & (np.abs(values) < 2)
+        doubt = grid.survey.ask(
+            ("zeros", column), _doubt_of_zeros, zeros, near, len(values), matters=zeros
+        )
+        if doubt == "grave" and zeros.any():
+            grid.refuse_in_doubt(
                 zeros,
                 column,
                 "0 looks like a mark for 'no value' here; "
                 "say --zero-magnitude missing or --zero-magnitude value",
             )
-        advice = "if it means 'no value', say --zero-magnitude missing"
-        grid.note(zeros, f"0 in {grid.title(column)!r} was taken as a value; {advice}")
+        if doubt:
+            advice = "if it means 'no value', say --zero-magnitude missing"
+            grid.note(zeros, f"0 in {grid.title(column)!r} was taken as a value; {advice}")
+
+
+def _doubt_of_zeros(zeros: int, near: int, rows: int) -> str:
+    return "" if near else "grave" if zeros > 2 and zeros > rows / 10 else "slight"

@@ -107,7 +107,7 @@ def parse_numbers(
             cells.filter(rest), lambda cell: (nan, nan, 0) if is_nothing(cell) else unusual(cell)
         )
         table = np.array([(*result, 0) if result else (nan, nan, 0, 1) for result in results])
-        parts = (numbers.values, numbers.sigmas, numbers.marks, numbers.bad)
+        parts: tuple[np.ndarray, ...] = (numbers.values, numbers.sigmas, numbers.marks, numbers.bad)
         for part, column in zip(parts, table.T, strict=True):
             part[rest] = column[positions]
     return numbers

@@ -1,6 +1,7 @@
 """Origin times from a table's date and time columns."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import nan
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -26,10 +27,8 @@ from geocat.model import times
 from geocat.model.times import PRECISIONS, Floats, Instants
 
 Parts = dict[str, Floats]  # by the fields of Written
-_ISO = (
-    r"^(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)[T ]"
-    r"(?P<hour>\d\d):(?P<minute>\d\d):(?P<second>\d\d(?:\.\d+)?)(?P<utc>Z?)$"
-)
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,20})?Z?$"
+_ISO_SPANS = ((0, 4), (5, 7), (8, 10), (11, 13), (14, 16), (17, 40))
 _CLOCK_PARTS = PRECISIONS[3:]
 _SERIAL_ZERO = np.datetime64("1899-12-30", "us")
 _LAST_SERIAL, _LAST_YEAR = 80_000, 2200
@@ -90,8 +89,9 @@ def _part(grid: Grid, column: int, role: str) -> Floats:
         grouped = r"^([12])[ ,.\x{a0}\x{202f}](\d{3})$"
         grid.columns[column] = pc.replace_substring_regex(grid.columns[column], grouped, r"\1\2")
     values = read_numbers(grid, column, unusual).values
-    if role == "year" and (values >= 0).any() and 0 <= np.nanmin(values) <= np.nanmax(values) < 100:
-        raise grid.refusal(values >= 0, column, "the century is not given; write years in full")
+    short, full = (values >= 0) & (values < 100), (values < 0) | (values >= 100)
+    if role == "year" and grid.survey.ask("century", lambda a, b: a > 0 and not b, short, full):
+        grid.refuse_in_doubt(short, column, "the century is not given; write years in full")
     return values
 
 
@@ -111,12 +111,13 @@ def _merge(grid: Grid, column: int, parts: Parts, given: Parts) -> None:
 def _cell_parts(grid: Grid, column: int, is_clock: bool) -> Parts:
     cells = grid.columns[column]
     parts = {name: np.full(len(cells), nan) for name in Written._fields}
-    found = pc.extract_regex(cells, _ISO)
-    done = as_mask(found.is_valid())
-    found = found.filter(done)
-    for name in PRECISIONS:
-        parts[name][done] = pc.cast(found.field(name), pa.float64())
-    parts["offset"][done] = np.where(as_mask(pc.equal(found.field("utc"), "Z")), 0, nan)
+    done = as_mask(pc.match_substring_regex(cells, _ISO))
+    # Slicing is several times quicker than a regular expression's groups.
+    iso = cells.filter(done)
+    digits = pc.ascii_rtrim(iso, "Z").cast(pa.large_binary())
+    for name, span in zip(PRECISIONS, _ISO_SPANS, strict=True):
+        parts[name][done] = pc.binary_slice(digits, *span).cast(pa.float64())
+    parts["offset"][done] = np.where(as_mask(pc.ends_with(iso, "Z")), 0, nan)
     if done.all():
         return parts
 
@@ -151,13 +152,15 @@ def _numeric_parts(grid: Grid, column: int, is_clock: bool, parts: Parts) -> Mas
         serial = as_mask(pc.match_substring_regex(cells, r"^0$|^0[.,]|[eE]")) & (numbers < 1)
         has_day = np.zeros(len(cells), bool)
     else:
-        has_serials = ((numbers > times.LATEST_YEAR) & (numbers < _LAST_SERIAL)).any()
+        sure_serials = (numbers > times.LATEST_YEAR) & (numbers < _LAST_SERIAL)
+        has_serials = grid.survey.anywhere(("serials", column), sure_serials, numeric)
         serial = has_serials & (numbers < _LAST_SERIAL) & (fractional | (numbers > _LAST_YEAR))
         doubtful = has_serials & ~serial & (numbers <= _LAST_YEAR)
         grid.fault(doubtful, column, "may be a year or a spreadsheet's day number; write a date")
         in_year = ~serial & fractional & (numbers >= 100) & (numbers < _LAST_YEAR)
         # 1911.01 may be January 1911; a decimal year has more digits.
-        in_year &= as_mask(pc.match_substring_regex(cells, r"[.,]\d{3}")).any()
+        long = numeric & as_mask(pc.match_substring_regex(cells, r"[.,]\d{3}"))
+        in_year &= grid.survey.anywhere(("decimal years", column), long, in_year)
         instants[in_year] = times.from_decimal_years(numbers[in_year])
         for digits, per_second in ((10, 1), (13, 1000)):
             unix = (numbers >= 10 ** (digits - 1)) & (numbers < 1.9 * 10 ** (digits - 1))
@@ -168,7 +171,8 @@ def _numeric_parts(grid: Grid, column: int, is_clock: bool, parts: Parts) -> Mas
 
     done = ~np.isnat(instants)
     # A whole serial is midnight if others in the column have a time, and else just a day.
-    has_clock = done & (is_clock | ~serial | (serial & fractional).any())
+    timed = is_clock or grid.survey.anywhere(("timed", column), serial & fractional, serial)
+    has_clock = done & (timed | ~serial)
     for name, values in times.decompose(instants).items():
         rows = has_clock if name in _CLOCK_PARTS else has_day
         parts[name][rows] = values[rows]
@@ -181,16 +185,13 @@ def _settle_order(grid: Grid, column: int, parts: Parts, stated: str | None) -> 
     for style in (dates.OPEN, dates.DOTTED):
         rows = parts["order"] == style
         evidence = rows if style == dates.DOTTED else parts["order"] > 0
-        day_first = (evidence & (first > 12) & (second <= 12)).sum()
-        month_first = (evidence & (second > 12) & (first <= 12)).sum()
+        day_first = evidence & (first > 12) & (second <= 12)
+        month_first = evidence & (second > 12) & (first <= 12)
         unclear = rows & (first != second) & (first <= 12) & (second <= 12)
-        # One slip among many dates is a bad row; more than that is a column in two orders.
-        clear = max(day_first, month_first) > 9 * min(day_first, month_first)
-        order = stated or ("mdy" if month_first > day_first else "dmy")
-        dotted_default = style == dates.DOTTED and not month_first
-        matters = unclear.any() or (rows.any() and day_first and month_first)
-        if matters and not (stated or clear or dotted_default):
-            raise grid.refusal(
+        judge, counts = partial(_order_shown, style), (day_first, month_first, unclear)
+        order = stated or grid.survey.ask(("order", column, style), judge, *counts, matters=rows)
+        if order is None and rows.any():
+            grid.refuse_in_doubt(
                 unclear if unclear.any() else rows,
                 column,
                 "the column does not show whether the day or the month comes first; "
@@ -198,6 +199,15 @@ def _settle_order(grid: Grid, column: int, parts: Parts, stated: str | None) -> 
             )
         if order == "mdy":
             first[rows], second[rows] = second[rows], first[rows]
+
+
+def _order_shown(style: int, day_first: int, month_first: int, unclear: int) -> str | None:
+    # One slip among many dates is a bad row; more than that is a column in two orders.
+    clear = max(day_first, month_first) > 9 * min(day_first, month_first)
+    dotted_default = style == dates.DOTTED and not month_first
+    if (unclear or (day_first and month_first)) and not (clear or dotted_default):
+        return None
+    return "mdy" if month_first > day_first else "dmy"
 
 
 def _to_utc(local: Instants, zone: str) -> Instants:

@@ -58,22 +58,34 @@ def _epicentres(
     for axis, column in zip(_AXES, columns, strict=True):
         numbers = read_numbers(grid, column, partial(coordinate, axis=axis))
         # Under '°W' a plain number is west, unless the file already writes it with a minus.
-        flip = meanings[column].factor == -1 and not (numbers.values < 0).any()
+        flip = meanings[column].factor == -1 and not grid.survey.anywhere(
+            ("minus", column), numbers.values < 0
+        )
         values.append(np.where(flip & (numbers.marks != FIXED), -numbers.values, numbers.values))
     latitude, longitude = values
 
     beyond = np.abs(latitude) > 90
-    many = beyond.sum() > (~np.isnan(latitude)).sum() / 2 or (
-        beyond.sum() > 2 and beyond.sum() > len(grid) / 10
-    )
-    fit_swapped = not (np.abs(longitude) > 90).any() and (np.abs(latitude[beyond]) <= 360).all()
-    if many and fit_swapped and options.axes is None:
+    unfit = (np.abs(longitude) > 90) | (np.abs(latitude) > 360)
+    evidence = beyond, ~np.isnan(latitude), len(grid), unfit
+    if options.axes is None and grid.survey.ask("swapped axes", _look_swapped, *evidence):
         cause = "latitude and longitude look swapped; say --axes swapped or --axes as-named"
-        raise grid.refusal(beyond, columns[0], cause)
+        grid.refuse_in_doubt(beyond, columns[0], cause)
     for axis, column, own, pair in zip(_AXES, columns, values, values[::-1], strict=True):
         _check_range(grid, column, axis, own)
         grid.fault(np.isnan(own) & ~np.isnan(pair), column, f"the {axis} is missing")
     return {"latitude": latitude, "longitude": wrapped(longitude)}
+
+
+def _are_many(odd: int, known: int, rows: int) -> bool:
+    return odd > known / 2 or (odd > 2 and odd > rows / 10)
+
+
+def _look_swapped(beyond: int, known: int, rows: int, unfit: int) -> bool:
+    return _are_many(beyond, known, rows) and not unfit
+
+
+def _look_like_heights(negative: int, known: int, far_up: int) -> bool:
+    return negative > known * 0.9 and far_up > 0
 
 
 def _depths(
@@ -89,12 +101,12 @@ def _depths(
     too_deep = numbers.values > ORIGIN_RANGES["depth_km"][1]
     in_metres = options.depth_unit == "m" if options.depth_unit else meaning.factor == 0.001
     if not (options.depth_unit or in_metres):
-        if too_deep.sum() > known / 2 or (too_deep.sum() > 2 and too_deep.sum() > known / 10):
+        if grid.survey.ask("metres", _are_many, too_deep, known, known):
             cause = "the depths look like metres; say --depth-unit m or --depth-unit km"
-            raise grid.refusal(too_deep, column, cause)
+            grid.refuse_in_doubt(too_deep, column, cause)
         negative = numbers.values < 0
-        if negative.sum() > known * 0.9 and (numbers.values < -10).any():
-            raise grid.refusal(negative, column, "depths must be positive downwards")
+        if grid.survey.ask("heights", _look_like_heights, negative, known, numbers.values < -10):
+            grid.refuse_in_doubt(negative, column, "depths must be positive downwards")
     per_km = 1000 if in_metres else 1
     depth = numbers.values / per_km
     _check_range(grid, column, "depth_km", depth)

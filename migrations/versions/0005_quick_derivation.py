@@ -1,0 +1,10 @@
+"""Deriving in one pass over the origins."""
+
+from geocat.store.schema import run_sql_beside
+
+revision = "0005"
+down_revision = "0004"
+
+
+def upgrade() -> None:
+    run_sql_beside(__file__)

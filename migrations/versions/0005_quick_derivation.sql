@@ -1,0 +1,65 @@
+-- Run a compiled rule set on some outlines, for the listed events or else for a range of ids.
+--
+-- The spatial join is written out as a CASE with a branch for each outline, in order of rank.
+-- PostGIS indexes a polygon's edges once for each call in a statement, and a join has one call.
+CREATE FUNCTION geocat.apply_rules(
+    statement text, outlines geocat.region[], events bigint[], first bigint, last bigint
+) RETURNS void LANGUAGE plpgsql SET jit = off SET work_mem = '256MB' AS $$
+DECLARE
+    shapes geometry[];
+    codes text[];
+    parents text[];
+    classes text[];
+    ranks integer[];
+    in_region text;
+    in_zone text;
+BEGIN
+    -- The margin is `BORDER_MARGIN`.
+    SELECT array_agg(ST_Buffer(geom, 1e-8, 'join=mitre')), array_agg(code), array_agg(parent),
+           array_agg(energy_class), array_agg(rank)
+    INTO shapes, codes, parents, classes, ranks
+    FROM (SELECT * FROM unnest(outlines) ORDER BY rank, code COLLATE "C") AS ranked;
+
+    -- An outline that is cut at 180° gets a box on each side.
+    WITH side AS (
+        SELECT n, parent, ST_Extent(part.geom) AS box
+        FROM unnest(shapes, parents) WITH ORDINALITY AS outline (shape, parent, n),
+             ST_Dump(shape) AS part
+        GROUP BY n, parent, ST_XMax(part.geom) < 0
+    ), branch AS (
+        SELECT n, parent, format(
+            '(longitude BETWEEN %L AND %L%s%s) AND latitude BETWEEN %L AND %L '
+            'AND ST_Intersects(($4)[%s], probe) THEN %7$s',
+            floor(ST_XMin(box) * 1e3) / 1e3, ceil(ST_XMax(box) * 1e3) / 1e3,
+            CASE WHEN greatest(-ST_XMin(box), ST_XMax(box)) >= 180 THEN ' OR abs(longitude) = 180' END,
+            CASE WHEN greatest(-ST_YMin(box), ST_YMax(box)) >= 90 THEN ' OR abs(latitude) = 90' END,
+            floor(ST_YMin(box) * 1e3) / 1e3, ceil(ST_YMax(box) * 1e3) / 1e3, n) AS test
+        FROM side
+    )
+    SELECT string_agg('WHEN ' || test, ' ' ORDER BY n) FILTER (WHERE parent IS NULL),
+           string_agg(format('WHEN place = %s AND %s', array_position(codes, parent), test), ' ' ORDER BY n)
+               FILTER (WHERE array_position(codes, parent) IS NOT NULL)
+    INTO in_region, in_zone FROM branch;
+
+    EXECUTE format(statement, coalesce('CASE ' || in_region || ' END', 'NULL::int'),
+                              coalesce('CASE ' || in_zone || ' END', 'NULL::int'))
+    USING events, first, last, shapes, codes, classes, ranks;
+END $$;
+
+CREATE FUNCTION geocat.outlines_in_use() RETURNS geocat.region[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(SELECT region FROM geocat.region WHERE layer = geocat.layer_in_use())
+$$;
+
+CREATE OR REPLACE FUNCTION geocat.derive(events bigint[]) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    batch_size CONSTANT integer := 250000;
+    batch bigint[];
+BEGIN
+    PERFORM geocat.take_turn();
+    FOR start IN 1 .. coalesce(cardinality(events), 0) BY batch_size LOOP
+        batch := events[start : start + batch_size - 1];
+        EXECUTE 'DELETE FROM geocat.event WHERE event_id = ANY ($1)' USING batch;
+        PERFORM geocat.apply_rules(statement, geocat.outlines_in_use(), batch, NULL, NULL)
+        FROM geocat.rule_set;
+    END LOOP;
+END $$;
