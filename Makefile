@@ -10,7 +10,7 @@ demo: server .venv/.geocat
 test: server browser gdal .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
-bench: server .venv/.dev
+bench: server browser .venv/.dev
 	$(BIN)/python benchmarks/run.py $(JOBS)
 
 lint: .venv/.dev

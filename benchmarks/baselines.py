@@ -36,6 +36,26 @@ def to_postgis(path: str, url: str) -> None:
     unified(path).to_postgis("events", create_engine(url), if_exists="replace")
 
 
+def filtered(
+    path: Path,
+    bbox: tuple[float, ...] = (),
+    near: tuple[float, ...] = (),
+    radius_km: float = 0,
+    within: object = None,
+) -> gpd.GeoDataFrame:
+    events = gpd.read_parquet(path)
+    if bbox:
+        west, south, east, north = bbox
+        return events.cx[west:east, south:north]
+    if near:
+        latitude, longitude = (np.full(len(events), degrees) for degrees in near)
+        *_, metres = events.crs.get_geod().inv(
+            longitude, latitude, events.longitude, events.latitude
+        )
+        return events[metres <= radius_km * 1000]
+    return events[events.intersects(within)]
+
+
 def geojson_map(events: gpd.GeoDataFrame, output: Path) -> None:
     import folium
 
@@ -51,7 +71,7 @@ def geojson_map(events: gpd.GeoDataFrame, output: Path) -> None:
         "agency",
     ]
     layer = events[[*fields, "geometry"]].assign(time=events["time"].astype(str))
-    page = folium.Map(tiles=None, prefer_canvas=True)
+    page = folium.Map((55, 127), zoom_start=3, tiles=None, prefer_canvas=True)
     folium.GeoJson(
         layer, marker=folium.CircleMarker(radius=3), popup=folium.GeoJsonPopup(fields)
     ).add_to(page)

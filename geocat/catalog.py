@@ -37,7 +37,7 @@ from geocat.store.derivation import derive, derived_under
 from geocat.store.filters import Filters, names
 from geocat.store.load import Imported, load_each
 from geocat.store.regions import layer_names, stored_layer
-from geocat.store.rules_in_use import find_rules, take_turn, use_rules
+from geocat.store.rules_in_use import InUse, find_rules, take_turn, use_rules
 from geocat.store.schema import make_ready
 from geocat.store.user_sql import run_sql
 from geocat.summary import Gaps
@@ -59,6 +59,7 @@ class Catalog:
         make_ready(self.database)
         self.decisions = merger.Decisions(self.database)
         self.editor = RegionEditor(self.database)
+        self._in_use = InUse()
 
     def __enter__(self) -> Self:
         return self
@@ -316,12 +317,16 @@ class Catalog:
     ) -> Iterator[tuple[Connection, FromClause, RuleSet, Layer]]:
         """One moment of the catalogue, with the derived values under the rules asked for."""
         with self.database.transaction(snapshot=True) as connection:
-            rule_set = find_rules(connection, rules)
+            if rules is None:
+                rule_set, layer = self._in_use(connection)
+            else:
+                rule_set = find_rules(connection, rules)
+                layer = stored_layer(connection, rule_set.layer)
             rule_set = rule_set.strict() if strict else rule_set
             event: FromClause = tables.event
             if rules is not None or strict:
                 event = derived_under(connection, rule_set, wanted)
-            yield connection, event, rule_set, stored_layer(connection, rule_set.layer)
+            yield connection, event, rule_set, layer
 
 
 def _filters_among(options: dict[str, Any]) -> dict[str, Any]:

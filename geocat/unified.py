@@ -51,8 +51,9 @@ class Unified:
     def subjects(self) -> pd.DataFrame:
         """What rules need to know of each event."""
         classes = self.layer.regions.set_index("code")["energy_class"]
+        positions, regions = pd.factorize(self.derived["region"])
         return self.derived[["region", "zone"]].assign(
-            energy_class=self.derived["region"].map(classes),
+            energy_class=classes.reindex(regions).array.take(positions, allow_fill=True),
             depth_km=self.origins["depth_km"],
             agency=self.origins["agency"],
             event_type=self.bulletin.events["event_type"],
@@ -74,13 +75,13 @@ class Unified:
 
     def table(self, classes: Classes | None = None) -> pd.DataFrame:
         """A row per event, with the columns of docs/columns.md."""
-        m = self.derived["m_exact"]
+        m, classes = self.derived["m_exact"], classes or Classes()
         known = {
             **self.origins,
             **self.bulletin.events,
             **self.derived,
             "m": shown(m),
-            "m_class": pd.array((classes or Classes()).label(m), "str"),
+            "m_class": pd.array(classes.labels(), "str").take(classes.index(m)),
         }
         table = {name: known[name] for name in columns.LEADING}
         table |= _scale_columns(self.ranked_magnitudes, self.origins["agency"], table)
@@ -88,7 +89,7 @@ class Unified:
         table |= _details(self.origins)
         for name, cells in self.bulletin.extras.items():
             table[columns.free_name(name, table)] = cells
-        return _like(pd.DataFrame(table), self.pattern and self.pattern.table())
+        return _like(pd.DataFrame(table, copy=False), self.pattern and self.pattern.table())
 
     def origin_table(self) -> pd.DataFrame:
         """A row per origin, with the magnitudes that came with it."""

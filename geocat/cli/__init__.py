@@ -1,5 +1,7 @@
 """The `geocat` command. Heavy libraries are imported inside commands, so that help is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -56,6 +58,9 @@ def _with_default(command: object, option: str, value: str) -> dict[str, object]
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:  # the process is geocat's own
+        gc.set_threshold(50_000)  # collecting amid the imports, and at exit, takes half a second
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
-import pyogrio
 import pyproj
 import shapely
 from numpy.typing import NDArray
@@ -62,6 +61,8 @@ def _refusing(name: str, format_name: str) -> Iterator[None]:
 
 def read_binary(file: Input, encoding: str | None = None, decimals: int = 9) -> list[Features]:
     """Each layer. Reprojected degrees are rounded, so a point on a border comes back onto it."""
+    import pyogrio  # slow to load, and few runs need it
+
     format_name = binary_format(file.data)
     assert format_name
     with _refusing(file.name, format_name):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from functools import partial
 from typing import BinaryIO
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from geocat.model.times import iso_text
+from geocat.threads import mapped
 
 _ROWS_AT_ONCE = 100_000
 # Always written with a decimal point, as magnitudes are printed.
@@ -47,20 +49,29 @@ def cell_texts(column: pd.Series) -> pa.Array:
     """A column's values as text, with "" for an empty cell."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = iso_text(column)
-    cells = pa.array(column, from_pandas=True).cast(pa.string())
+    return _as_text(pa.array(column, from_pandas=True), column.name)
+
+
+def _as_text(values: pa.Array | pa.ChunkedArray, name: object) -> pa.Array:
+    cells = values.cast(pa.string())
     if isinstance(cells, pa.ChunkedArray):
         cells = cells.combine_chunks()
-    if column.name in _TENTHS:
+    if name in _TENTHS:
         cells = pc.replace_substring_regex(cells, r"^(-?\d+)$", r"\1.0")
     return cells.fill_null("")
 
 
 def _csv_cells(column: pd.Series, separator: str) -> pa.Array:
-    if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.DatetimeTZDtype):
+    if pd.api.types.is_integer_dtype(column) or isinstance(column.dtype, pd.DatetimeTZDtype):
         return cell_texts(column)
-    # Text columns mostly repeat a few values, so each is examined once.
-    encoded = cell_texts(column).dictionary_encode()
-    return _quoted(guarded(encoded.dictionary), separator).take(encoded.indices)
+    # Most columns repeat a few values, so each of them is written and examined once.
+    cells = pa.array(column, from_pandas=True)
+    cells = cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    texts = _as_text(encoded.dictionary, column.name)
+    if not pd.api.types.is_numeric_dtype(column):
+        texts = _quoted(guarded(texts), separator)
+    return texts.take(encoded.indices).fill_null("")
 
 
 def csv_rows(columns: Iterable[pa.Array]) -> pa.Array:
@@ -73,14 +84,16 @@ def write_csv(tables: Iterable[pd.DataFrame], file: BinaryIO, separator: str = "
         if number == 0:
             names = _csv_cells(pd.Series(table.columns, dtype="str"), separator).to_pylist()
             file.write(f"{separator.join(names)}\n".encode())
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            part = table.iloc[start : start + _ROWS_AT_ONCE]
-            rows = pc.binary_join_element_wise(
-                *(_csv_cells(cells, separator) for _, cells in part.items()), separator
-            )
-            text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "\n")
-            file.write(text[0].as_buffer())
+        parts = (table.iloc[n : n + _ROWS_AT_ONCE] for n in range(0, len(table), _ROWS_AT_ONCE))
+        for text in mapped(partial(_csv_lines, separator=separator), parts):
+            file.write(text)
             file.write(b"\n")
+
+
+def _csv_lines(table: pd.DataFrame, separator: str) -> pa.Buffer:
+    columns = (_csv_cells(cells, separator) for _, cells in table.items())
+    rows = pc.binary_join_element_wise(*columns, separator)
+    return pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "\n")[0].as_buffer()
 
 
 def records(table: pd.DataFrame) -> list[dict[str, object]]:

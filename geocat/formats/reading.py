@@ -13,7 +13,11 @@ from geocat import progress
 from geocat.errors import GeocatError, GeocatWarning, counted
 from geocat.formats import gis, limits
 from geocat.formats.bulletins import isf, ndk, nordic, quakeml, zmap
-from geocat.formats.bulletins.collector import Collector, refuse_table_options
+from geocat.formats.bulletins.collector import (
+    Collector,
+    refuse_table_options,
+    without_garbage_collection,
+)
 from geocat.formats.inputs import (
     STANDARD_INPUT,
     Input,
@@ -164,8 +168,12 @@ def _read_text(file: Input, options: ReadOptions) -> Bulletin:
         return assemble(delimited.read_grid(text, source, options.named_columns), options)
     source.format = reader.NAME
     refuse_table_options(source, options)
-    collector = Collector(source, options)
-    reader.read(text if reader is quakeml else spaced, collector)
+    with without_garbage_collection():
+        return _collected(reader, text if reader is quakeml else spaced, Collector(source, options))
+
+
+def _collected(reader: Any, text: str, collector: Collector) -> Bulletin:
+    reader.read(text, collector)
     return collector.finish()
 
 

@@ -102,6 +102,8 @@ class Bulletin:
 
     def preferred_origins(self) -> pd.DataFrame:
         """A row of `origins` for each event, in the order of `events`."""
+        if len(self.origins) == len(self) and self.origins["event"].is_monotonic_increasing:
+            return self.origins.reset_index(drop=True)
         preferred = self.origins[self.origins["preferred"]]
         return preferred.sort_values("event").reset_index(drop=True)
 
@@ -143,9 +145,12 @@ def typed_frame(types: Mapping[str, str], given: Mapping[str, Any], rows: int) -
     for name, dtype in types.items():
         values = given.get(name, _BLANKS.get(dtype))
         if isinstance(values, pd.Series):
+            if values.dtype == dtype:
+                columns[name] = values.array.copy()
+                continue
             values = values.array
-        columns[name] = pd.Series(values, index=index, dtype=dtype)
-    return pd.DataFrame(columns, copy=False)
+        columns[name] = pd.Series(values, index=index, dtype=dtype).array
+    return pd.DataFrame(columns, index, copy=False)
 
 
 def joined(bulletins: Sequence[Bulletin]) -> Bulletin:

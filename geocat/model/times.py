@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 PRECISIONS = ("year", "month", "day", "hour", "minute", "second")
@@ -31,7 +33,7 @@ class Composed:
     """`faults` holds (part, rows, cause); those rows have no time."""
 
     instants: Instants
-    precision: NDArray[np.str_]
+    precision: pd.api.extensions.ExtensionArray
     faults: list[tuple[str, NDArray[np.bool_], str]]
     ignored: NDArray[np.bool_]  # rows that give a finer part after a missing one
 
@@ -62,7 +64,7 @@ def compose(parts: dict[str, Floats]) -> Composed:
     faults.append(("hour", (hour == 24) & (minute + second > 0), "the hour must be from 0 to 23"))
     instants = days.astype("datetime64[us]") + seconds_span(hour * 3600 + minute * 60 + second)
     instants[np.any([rows for _, rows, _ in faults], axis=0)] = np.datetime64("NaT", "us")
-    precision = np.array(PRECISIONS)[np.maximum(known.sum(axis=0) - 1, 0)]
+    precision = pd.array(PRECISIONS, "str").take(np.maximum(known.sum(axis=0) - 1, 0))
     return Composed(instants, precision, [fault for fault in faults if fault[1].any()], ignored)
 
 
@@ -116,9 +118,9 @@ def iso_text(times: pd.Series) -> pd.Series:
     instants = as_instants(times)
     known = ~np.isnat(instants)
     fine = bool((instants[known].astype("int64") % 1000).any())
-    written = np.datetime_as_string(instants, unit="us" if fine else "ms", timezone="UTC")
-    text = pd.Series(written, index=times.index, dtype="str").where(known)
-    return text.str.replace(r"^-(\d{3})-", r"-0\1-", regex=True)
+    cells = pa.array(instants if fine else instants.astype("datetime64[ms]"), from_pandas=True)
+    text = pc.replace_substring(cells.cast(pa.string()), " ", "T")
+    return pd.Series(pc.binary_join_element_wise(text, "Z", ""), index=times.index, dtype="str")
 
 
 def readable_text(times: pd.Series, precision: pd.Series) -> pd.Series:

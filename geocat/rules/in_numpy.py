@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,18 +34,22 @@ def ranked(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> pd
     `events` has region, zone and agency; `magnitudes` has `event`, a position in it.
     """
     event = magnitudes["event"].to_numpy()
+    agency = magnitudes["agency"].fillna("")
+    own = np.asarray(agency.array == events["agency"].fillna("").array.take(event))
+    if own.all():
+        return magnitudes.assign(rank=-1)
     largest = np.full(len(events), -np.inf)
     counts = magnitudes["scale"].isin(MAGNITUDES).to_numpy()
     np.maximum.at(largest, event[counts], magnitudes["value"].to_numpy()[counts])
-    fitting = fitting_priority(rules.priorities, events, largest)[event]
+    fitting = fitting_priority(
+        rules.priorities, events[["region", "zone"]].astype("category"), largest
+    )[event]
 
-    agency = magnitudes["agency"].fillna("")
     position, codes = pd.factorize(agency, sort=True)
     ranks = np.empty((len(rules.priorities), len(codes)), int)
     for row, priority in enumerate(rules.priorities):
         order = list(dict.fromkeys([*priority.agencies, *filter(None, codes), ""]))
         ranks[row] = [order.index(code) for code in codes]
-    own = np.asarray(agency.array == events["agency"].fillna("").array.take(event))
     return magnitudes.assign(rank=np.where(own, -1, ranks[fitting, position]))
 
 
@@ -91,7 +96,7 @@ def unified(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> p
     """
     depth = events["depth_km"].to_numpy(float)
     numbers = {name: np.full(len(events), np.nan) for name in ("m_exact", "m_sigma", "m_input")}
-    words = {name: np.full(len(events), None) for name in ("m_basis", "m_rule", "m_scale")}
+    words = {name: _Words(len(events)) for name in ("m_basis", "m_rule", "m_scale", "m_reason")}
     present = set(magnitudes["scale"].unique())
     present |= set(REGIONAL_CLASSES if PLAIN_CLASS in present else ())
     fed = tuple(rule for rule in rules.rules if rule.via or rule.scale in present)
@@ -119,14 +124,31 @@ def unified(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> p
                 "m_scale": taken["m_scale"],
                 "m_input": taken["m_input"],
             }
-        for name, column in (numbers | words).items():
-            column[rows] = result[name]
+        for name, values in result.items():
+            (numbers | words)[name][rows] = values
 
-    reason = np.full(len(events), columns.NO_MAGNITUDE, object)
-    reason[magnitudes["event"]] = columns.UNKNOWN_SCALES
-    reason[magnitudes["event"][magnitudes["scale"].isin(SCALES)]] = columns.NO_RULE
-    words["m_reason"] = np.where(np.isnan(numbers["m_exact"]), reason, np.array(None))
-    return pd.DataFrame(numbers | {name: pd.array(text, "str") for name, text in words.items()})
+    event, reason = magnitudes["event"].to_numpy(), words["m_reason"]
+    no_m = np.isnan(numbers["m_exact"])
+    reason[no_m] = columns.NO_MAGNITUDE
+    reason[event[no_m[event]]] = columns.UNKNOWN_SCALES
+    reason[event[no_m[event] & magnitudes["scale"].isin(SCALES).to_numpy()]] = columns.NO_RULE
+    return pd.DataFrame(numbers | {name: one.array() for name, one in words.items()}, copy=False)
+
+
+class _Words:
+    """A text column that is filled by numbering its few distinct values."""
+
+    def __init__(self, rows: int) -> None:
+        self.codes = np.full(rows, -1)
+        self.distinct: list[str] = []
+
+    def __setitem__(self, rows: NDArray[Any], words: str | pd.Series) -> None:
+        codes, distinct = (0, [words]) if isinstance(words, str) else pd.factorize(words)
+        self.codes[rows] = len(self.distinct) + codes
+        self.distinct += list(distinct)
+
+    def array(self) -> Any:
+        return pd.array(self.distinct, "str").take(self.codes, allow_fill=True)
 
 
 class _Inputs:

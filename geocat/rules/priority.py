@@ -56,7 +56,8 @@ def in_place(
     inside = np.ones(len(places), bool)
     for column, codes in (("region", regions), ("zone", zones)):
         if codes:
-            inside &= places[column].isin(codes).to_numpy()
+            named = places[column].astype("category").array
+            inside &= np.append(named.categories.isin(codes), False)[named.codes]
     return inside
 
 

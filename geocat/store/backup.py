@@ -13,6 +13,7 @@ from psycopg import Connection, sql
 from geocat.errors import GeocatError
 from geocat.files import replacing
 from geocat.store import schema
+from geocat.store.bulk import copied_rows
 from geocat.store.database import Database, driver
 from geocat.store.rules_in_use import install_defaults
 from geocat.store.tables import metadata
@@ -61,9 +62,8 @@ def back_up(database: Database, path: str | PathLike[str]) -> None:
                 with (
                     archive.open(f"{table}.tsv", "w", force_zip64=True) as member,
                     io.BufferedWriter(member, 2**20) as file,
-                    raw.cursor().copy(_copy(table, columns[table], "TO STDOUT")) as copy,
                 ):
-                    file.writelines(copy)
+                    file.writelines(copied_rows(raw, _copy(table, columns[table], "TO STDOUT")))
 
 
 def restore(database: Database, path: str | PathLike[str], overwrite: bool = False) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import psycopg
 import pyarrow as pa
 import pyarrow.csv
 from psycopg.errors import (
@@ -16,6 +17,7 @@ from psycopg.errors import (
     InsufficientPrivilege,
     LockNotAvailable,
 )
+from psycopg.pq import ExecStatus
 from sqlalchemy import BigInteger, ColumnElement, Connection, DateTime, Select, Table, cast, extract
 
 from geocat import progress
@@ -63,10 +65,9 @@ def copy_out(connection: Connection, query: Select) -> pd.DataFrame:
     compiled = query.with_only_columns(*columns).compile(
         connection, compile_kwargs={"render_postcompile": True}
     )
-    buffer = io.BytesIO()
     statement = f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)"
-    with driver(connection).cursor().copy(statement, compiled.params) as copy:
-        buffer.writelines(copy)
+    buffer = io.BytesIO()
+    buffer.writelines(copied_rows(driver(connection), statement, compiled.params))
     frame = pyarrow.csv.read_csv(
         pa.BufferReader(buffer.getbuffer()),
         pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=1, block_size=1 << 24),
@@ -84,6 +85,21 @@ def copy_out(connection: Connection, query: Select) -> pd.DataFrame:
         if isinstance(column.type, DateTime):
             frame = frame.set_column(position, name, frame[name].cast(pa.timestamp("us", "UTC")))
     return frame.to_pandas()
+
+
+def copied_rows(raw: psycopg.Connection[Any], statement: Any, params: Any = None) -> Iterator[Any]:
+    """Each row of a COPY TO. Those that have arrived are taken straight from libpq."""
+    with raw.cursor().copy(statement, params) as copy:
+        while row := copy.read():
+            size = len(row)
+            while size > 0:
+                yield row
+                size, row = raw.pgconn.get_copy_data(1)
+            if size < 0:  # the end, which psycopg would have met next
+                for result in list(iter(raw.pgconn.get_result, None)):
+                    if result.status != ExecStatus.COMMAND_OK:
+                        raise psycopg.errors.error_from_result(result)
+                return
 
 
 def json_objects(frame: pd.DataFrame) -> pd.Series:

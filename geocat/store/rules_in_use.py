@@ -1,16 +1,21 @@
 """The rule set that the stored region, zone and M follow."""
 
-from functools import partial
+from functools import cache, partial
 
-from sqlalchemy import Connection, delete, func, insert, select
+from sqlalchemy import Connection, delete, func, insert, select, text
 
-from geocat.regions import builtin_layer, builtin_layer_names
+from geocat.regions import Layer, builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import compiled
-from geocat.rules.loader import RulesLike
+from geocat.rules.loader import Layers, RulesLike
 from geocat.store.derivation import derive_new, every_event
 from geocat.store.regions import last_version, save_layer, stored_layer
 from geocat.store.tables import agency_order, event, rule_set
+
+# `xmin` is the transaction that wrote a row.
+_WRITERS = text("""
+    SELECT xmin::text || ARRAY(SELECT (id, xmin) FROM geocat.region ORDER BY id)::text
+    FROM geocat.rule_set""")
 
 
 def take_turn(connection: Connection) -> None:
@@ -20,11 +25,28 @@ def take_turn(connection: Connection) -> None:
 
 def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
     """A rule set checked against the stored regions; by default the one in use."""
-    layers = partial(stored_layer, connection)
-    if rules is not None:
-        return load_rules(rules, layers)
+    layers = cache(partial(stored_layer, connection))
+    return _stored_rules(connection, layers) if rules is None else load_rules(rules, layers)
+
+
+def _stored_rules(connection: Connection, layers: Layers) -> RuleSet:
     stored = connection.execute(select(rule_set.c.name, rule_set.c.texts)).one()
     return parse_rules(stored.texts, stored.name, layers)
+
+
+class InUse:
+    """The rule set in use and its layer, read again only when a row of theirs has been written."""
+
+    def __init__(self) -> None:
+        self._last: tuple[object, RuleSet, Layer] | None = None
+
+    def __call__(self, connection: Connection) -> tuple[RuleSet, Layer]:
+        writers, last = connection.scalar(_WRITERS), self._last
+        if last is None or last[0] != writers:
+            layers = cache(partial(stored_layer, connection))
+            rules = _stored_rules(connection, layers)
+            self._last = last = (writers, rules, layers(rules.layer))
+        return last[1:]
 
 
 def use_rules(connection: Connection, rules: RuleSet) -> None:

@@ -1,13 +1,17 @@
 """Gathering what a bulletin reader finds into a Bulletin."""
 
+import gc
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from geocat.errors import GeocatError, listed
 from geocat.formats.options import ReadOptions
@@ -29,6 +33,14 @@ from geocat.regions.antimeridian import wrapped
 
 KM_PER_DEGREE = 111.195
 Record = dict[str, Any]
+Faults = dict[int, tuple[int, str, str]]  # the line, field and cause, by event
+_INFINITE = (math.inf, -math.inf)
+_ARROW_TYPES = {
+    "str": pa.large_string(),
+    "float64": pa.float64(),
+    "int64": pa.int64(),
+    "bool": pa.bool_(),
+}
 
 
 class BadField(Exception):
@@ -46,12 +58,12 @@ def number(text: str | None, line: int, field: str) -> float:
         value = float(text)
     except ValueError:
         value = math.inf
-    if math.isinf(value) or "_" in text:
+    if value in _INFINITE or "_" in text:
         raise BadField(line, field, f"{text.strip()[:60]!r}: not a number")
     return value
 
 
-@dataclass
+@dataclass(slots=True)
 class Event:
     """One event while it is read. `fields` takes the names of EVENT_COLUMNS."""
 
@@ -62,7 +74,10 @@ class Event:
     preferred: int = 0
 
     def add_origin(self, line: int, clock: tuple[float, ...], **fields: Any) -> int:
-        """`clock` is year to second, with NaN for an unknown part. Returns the origin's number."""
+        """`clock` is year to second, with NaN for an unknown part. Returns the origin's number.
+
+        The field `fixed` may give a line that has more numbers, at `Collector.spans`.
+        """
         fields["line"], fields["clock"] = line, clock
         self.origins.append(fields)
         return len(self.origins) - 1
@@ -72,7 +87,8 @@ class Event:
     ) -> None:
         """With no `origin`, it goes with the preferred one."""
         if not math.isnan(value):
-            fields.update(line=line, origin=origin, written_scale=scale.strip(), value=value)
+            fields["line"], fields["origin"], fields["value"] = line, origin, value
+            fields["written_scale"] = scale.strip()
             self.magnitudes.append(fields)
 
 
@@ -83,13 +99,15 @@ class Collector:
         self.origins: list[Record] = []
         self.magnitudes: list[Record] = []
         self.texts: list[Callable[[], str]] = []
+        self.spans: Mapping[str, slice] = {}
 
-    @contextmanager
-    def event(self, line: int, text: Callable[[], str]) -> Iterator[Event]:
-        """Read one event in the block. `text` gives the event as the file has it, if it is bad."""
+    def add(
+        self, line: int, text: Callable[[], str], read: Callable[..., None], *given: Any
+    ) -> None:
+        """Fill one event by `read(event, *given)`. `text` gives it as the file has it, if bad."""
         event = Event(line, {}, [], [])
         try:
-            yield event
+            read(event, *given)
             if not event.origins:
                 raise BadField(line, "", "the event has no origin")
         except BadField as bad:
@@ -109,7 +127,7 @@ class Collector:
         self.texts.append(text)
 
     def finish(self) -> Bulletin:
-        faults: dict[int, tuple[int, str, str]] = {}
+        faults: Faults = {}
         origins = self._origins(faults)
         bulletin = Bulletin(
             self._events(),
@@ -125,7 +143,7 @@ class Collector:
         return bulletin.without_rejected(faults)
 
     def _events(self) -> pd.DataFrame:
-        events = typed_frame(EVENT_COLUMNS, pd.DataFrame(self.events), len(self.events))
+        events = _frame(self.events, EVENT_COLUMNS)
         written = events["event_type"].fillna(EARTHQUAKE)
         types = _each_distinct(written, known_event_type)
         if types.isna().any():
@@ -134,19 +152,21 @@ class Collector:
         events["event_type"] = types.fillna(OTHER)
         return events.mask(events == "")
 
-    def _origins(self, faults: dict[int, tuple[int, str, str]]) -> pd.DataFrame:
-        given = pd.DataFrame(self.origins).reindex(columns=[*ORIGIN_COLUMNS, "shift_s"])
-        clocks = np.array([origin["clock"] for origin in self.origins], float).reshape(-1, 6)
+    def _origins(self, faults: Faults) -> pd.DataFrame:
+        types = ORIGIN_COLUMNS | {"time": "str", "shift_s": "float64", "fixed": "str"}
+        given = _frame(self.origins, types)
+        for name, span in self.spans.items():
+            given[name] = given[name].fillna(_fixed_numbers(given, name, span, faults))
+        parts = chain.from_iterable(origin["clock"] for origin in self.origins)
+        clocks = np.fromiter(parts, float).reshape(-1, 6)
         composed = times.compose(dict(zip(times.PRECISIONS, clocks.T, strict=True)))
         shift = np.nan_to_num(given["shift_s"].to_numpy(float))
         given["time"] = times.as_series(
             composed.instants + times.seconds_span(np.clip(shift, -1e6, 1e6))
         )
-        stated = given["time_precision"].astype("str")
+        stated = given["time_precision"]
         given["time_precision"] = stated.where(stated.isin(times.PRECISIONS), composed.precision)
-        given["depth_fixed"] = given["depth_fixed"].eq(True)
         given["agency"] = self._agencies(given["agency"])
-        given["source"] = 0
         origins = typed_frame(ORIGIN_COLUMNS, given, len(given))
 
         checks = [("time", rows, cause) for _, rows, cause in composed.faults]
@@ -155,27 +175,27 @@ class Collector:
             checks.append((name, outside, f"{name} must be from {low} to {high}"))
         lone = origins["latitude"].isna() != origins["longitude"].isna()
         checks.append(("latitude", lone, "only one of latitude and longitude is given"))
-        for name, rows, cause in checks:
+        for name, rows, cause in (check for check in checks if check[1].any()):
             for event, line in origins.loc[rows, ["event", "line"]].to_numpy().tolist():
                 faults.setdefault(event, (line, name, cause))
         return origins.assign(longitude=wrapped(origins["longitude"]))
 
-    def _magnitudes(
-        self, origins: pd.DataFrame, faults: dict[int, tuple[int, str, str]]
-    ) -> pd.DataFrame:
-        given = pd.DataFrame(self.magnitudes).reindex(columns=[*MAGNITUDE_COLUMNS, "line"])
-        origin, written = given["origin"].to_numpy(int), given["written_scale"].astype("str")
+    def _magnitudes(self, origins: pd.DataFrame, faults: Faults) -> pd.DataFrame:
+        given = _frame(self.magnitudes, MAGNITUDE_COLUMNS | {"line": "int64"})
+        origin, written = given["origin"].to_numpy(int), given["written_scale"]
         given["scale"] = _each_distinct(written, scale_name)
         given["written_scale"] = written.where((written != given["scale"]) & (written != ""))
-        given["macroseismic"] = given["macroseismic"].eq(True)
         given["sigma"] = given["sigma"].where(given["sigma"] >= 0)
         own = pd.Series(origins["agency"].array.take(origin))
         given["agency"] = _each_distinct(given["agency"], agency_code).fillna(own)
-        for scale, some in given.groupby("scale"):
-            low, high = plausible_range(scale)
-            for bad in some[~some["value"].between(low, high)].itertuples():
-                cause = f"{bad.value:g}: {scale} must be from {low:g} to {high:g}"
-                faults.setdefault(int(origins["event"][bad.origin]), (bad.line, "magnitude", cause))
+        positions, scales = pd.factorize(given["scale"])
+        limits = np.array([plausible_range(scale) for scale in scales]).reshape(-1, 2)[positions]
+        for row in np.flatnonzero(~given["value"].between(*limits.T)):
+            bad, (low, high) = given.iloc[row], limits[row]
+            cause = f"{bad.value:g}: {bad.scale} must be from {low:g} to {high:g}"
+            faults.setdefault(
+                int(origins["event"][bad.origin]), (int(bad.line), "magnitude", cause)
+            )
         magnitudes = typed_frame(MAGNITUDE_COLUMNS, given, len(given))
         return magnitudes.sort_values("origin", kind="stable", ignore_index=True)
 
@@ -183,6 +203,47 @@ class Collector:
         codes = _each_distinct(written, agency_code)
         default = agency_code(self.options.agency or "")
         return codes.fillna(default) if default else codes
+
+
+def _frame(records: list[Record], types: Mapping[str, str]) -> pd.DataFrame:
+    """Arrow turns records into columns several times as fast as pandas does."""
+    fields = pa.struct({name: _ARROW_TYPES[kind] for name, kind in types.items()})
+    blanks = {"bool": False, "int64": 0}
+    columns = [
+        column.fill_null(blanks[kind]) if kind in blanks else column
+        for column, kind in zip(pa.array(records, fields).flatten(), types.values(), strict=True)
+    ]
+    return pa.table(columns, list(types)).to_pandas()
+
+
+def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults) -> pd.Series:
+    """What `number` gives for one field of every origin's `fixed` line."""
+    cells = pc.utf8_slice_codeunits(pa.array(origins["fixed"]), span.start, span.stop)
+    cells = pc.utf8_trim_whitespace(cells)
+    with suppress(pa.ArrowInvalid):
+        values = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
+        if pc.all(pc.is_finite(values), min_count=0).as_py():
+            return values.to_pandas()
+    one_by_one = np.full(len(origins), np.nan)
+    for row, cell in enumerate(cells.to_pylist()):
+        try:
+            one_by_one[row] = number(cell, 0, name)
+        except BadField as bad:
+            event, line = origins.loc[row, ["event", "line"]]
+            faults.setdefault(int(event), (int(line), name, bad.cause))
+    return pd.Series(one_by_one)
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """A reader makes many records and no cycles; looking for some takes a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _each_distinct(words: pd.Series, translate: Callable[[str], str | None]) -> pd.Series:

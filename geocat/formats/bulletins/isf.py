@@ -22,7 +22,9 @@ _ORIGIN_NUMBERS = {
 _CLOCK = re.compile(
     r"(\d{4})/([ \d]\d)/([ \d]\d) (?:([ \d]\d):([ \d]\d)(?::([ \d]\d(?:\.\d*)?))?)?[ f]"
 )
+_DIGIT = re.compile(r"\d")
 _OTHER_BLOCKS = ("sta ", "year volume", "effects", "net ")
+_MARKED = ("(", "date ", "magnitude", "data_type", *_OTHER_BLOCKS)
 
 
 def detect(text: str) -> bool:
@@ -37,12 +39,10 @@ def read(text: str, collector: Collector) -> None:
             re.sub(r"<[a-zA-Z/!][^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text)
         )
     lines = text.replace("\xa0", " ").split("\n")
-    starts = [
-        n for n, line in enumerate(lines) if line[:6].lower() == "event " and _is_title(lines, n)
-    ]
+    starts = [n for n, line in enumerate(lines) if line[:1] in "Ee" and _is_title(lines, n)]
+    collector.spans = _ORIGIN_NUMBERS
     for first, block in blocks(lines, starts):
-        with collector.event(first, partial("\n".join, block)) as event:
-            _read_event(event, block)
+        collector.add(first, partial("\n".join, block), _read_event, block)
     found = sum(
         line[4:5] == "/" and bool(_CLOCK.match(line))
         for line in lines[: starts[0] if starts else None]
@@ -56,8 +56,9 @@ def read(text: str, collector: Collector) -> None:
 def _is_title(lines: list[str], position: int) -> bool:
     """Prose may start with 'Event' too; a title has an id with a digit, or origins below it."""
     found = _EVENT.match(lines[position])
-    below = "\n".join(lines[position + 1 : position + 3])
-    return bool(found and (re.search(r"\d", found[1]) or _ORIGIN_HEADER.search(below)))
+    if found and _DIGIT.search(found[1]):
+        return True
+    return bool(found and _ORIGIN_HEADER.search("\n".join(lines[position + 1 : position + 3])))
 
 
 def _read_event(event: Event, block: list[str]) -> None:
@@ -67,7 +68,17 @@ def _read_event(event: Event, block: list[str]) -> None:
     part, prime = "origins", None
     for line_number, line in enumerate(block[1:], event.line + 1):
         start = line[:12].lstrip().lower()
-        if start.startswith("("):
+        if not start.startswith(_MARKED):
+            content = line.strip()
+            if not content:
+                part = "other" if part == "magnitudes" and event.magnitudes else part
+            elif content == "STOP":
+                break
+            elif part == "origins":
+                ids[line[128:].strip()] = _read_origin(event, line, line_number)
+            elif part == "magnitudes":
+                _read_magnitude(event, line, line_number, ids)
+        elif start[0] == "(":
             if start.startswith("(#prime") and part == "origins" and event.origins:
                 prime = len(event.origins) - 1
         elif start.startswith("date "):
@@ -75,18 +86,10 @@ def _read_event(event: Event, block: list[str]) -> None:
                 raise BadField(
                     line_number, "", "a second list of origins; an 'Event' line is missing"
                 )
-        elif start.startswith("magnitude"):
-            part = "magnitudes"
-        elif start.startswith(_OTHER_BLOCKS):
-            part = "other"
-        elif line.strip() == "STOP" or start.startswith("data_type"):
+        elif start.startswith("data_type"):
             break
-        elif not line.strip():
-            part = "other" if part == "magnitudes" and event.magnitudes else part
-        elif part == "origins":
-            ids[line[128:].strip()] = _read_origin(event, line, line_number)
-        elif part == "magnitudes":
-            _read_magnitude(event, line, line_number, ids)
+        else:
+            part = "magnitudes" if start.startswith("magnitude") else "other"
     if event.origins:
         # With none marked, the prime origin is the last.
         event.preferred = len(event.origins) - 1 if prime is None else prime
@@ -103,8 +106,8 @@ def _read_origin(event: Event, line: str, line_number: int) -> int:
         raise BadField(line_number, "author", "the origin's line ends before its author")
     return event.add_origin(
         line_number,
-        tuple(float(part or "nan") for part in clock.groups()),
-        **{name: number(line[span], line_number, name) for name, span in _ORIGIN_NUMBERS.items()},
+        tuple(map(float, clock.groups("nan"))),
+        fixed=line,
         depth_fixed=line[76] in "fd",
         agency=line[118:127],
         source_row=line.rstrip(),

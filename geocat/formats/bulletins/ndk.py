@@ -28,18 +28,19 @@ def detect(text: str) -> bool:
 def read(text: str, collector: Collector) -> None:
     lines = text.split("\n")
     # Either mark finds an event, so one with a damaged line is reported and not passed over.
-    starts = {n for n, line in enumerate(lines) if _FIRST_LINE.match(line)}
+    starts = {n for n, line in enumerate(lines) if "/" in line and _FIRST_LINE.match(line)}
     starts |= {
         n - 2
         for n, line in enumerate(lines)
         if line.startswith("CENTROID:") and n >= 2 and not starts & {n - 1, n - 3, n - 4}
     }
+    collector.spans = _CENTROID
     for first, block in blocks(lines, sorted(starts)):
-        with collector.event(first, partial("\n".join, block)) as event:
-            _read_event(event, [line for line in block if line.strip()])
+        collector.add(first, partial("\n".join, block), _read_event, block)
 
 
-def _read_event(event: Event, block: list[str]) -> None:
+def _read_event(event: Event, lines: list[str]) -> None:
+    block = list(filter(str.strip, lines))
     first = event.line
     found = _FIRST_LINE.match(block[0]) if block else None
     if not found:
@@ -66,7 +67,7 @@ def _read_event(event: Event, block: list[str]) -> None:
     event.preferred = event.add_origin(
         first + 2,
         clock,
-        **{name: number(centroid[span], first + 2, name) for name, span in _CENTROID.items()},
+        fixed=centroid,
         depth_fixed=centroid[59:63].strip() in ("FIX", "BDY"),
         agency="GCMT",
         source_row="\n".join(block[2:]),

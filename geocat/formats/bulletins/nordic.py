@@ -3,6 +3,7 @@
 import math
 import re
 from functools import partial
+from operator import itemgetter
 
 from geocat.formats.bulletins.collector import (
     KM_PER_DEGREE,
@@ -26,7 +27,8 @@ _EVENT_TYPES = {
     **{"I": "induced or triggered event", "V": "volcanic eruption", "G": "ice quake"},
     **{"O": "other event", "C": "ice quake", "S": "acoustic noise"},
 }
-_CLOCK = (slice(1, 5), slice(6, 8), slice(8, 10), slice(11, 13), slice(13, 15), slice(16, 20))
+_WHOLE_PARTS = itemgetter(slice(1, 5), slice(6, 8), slice(8, 10), slice(11, 13), slice(13, 15))
+_PRECISE = {"latitude": slice(23, 32), "longitude": slice(33, 43), "depth_km": slice(44, 52)}
 
 
 def detect(text: str) -> bool:
@@ -39,7 +41,7 @@ def detect(text: str) -> bool:
 
 
 def read(text: str, collector: Collector) -> None:
-    found = list(re.finditer(r"(?m)(?:^(?=.*\S).*\n?)+", text))
+    found = list(re.finditer(r"(?m)(?:^[^\S\n]*+\S.*\n?)++", text))
     # A compact file has a line for each event, and no blank lines between them.
     if len(found) == 1 and _is_compact(found[0][0].splitlines()):
         found = list(re.finditer(r"(?m)^(?=.*\S).*", text))
@@ -47,8 +49,8 @@ def read(text: str, collector: Collector) -> None:
     for block in found:
         line += text.count("\n", position, block.start())
         position = block.start()
-        with collector.event(line, partial("{}\n".format, block[0].rstrip("\n"))) as event:
-            _read_event(event, block[0].rstrip("\n").split("\n"))
+        own = block[0].rstrip("\n")
+        collector.add(line, partial("{}\n".format, own), _read_event, own.split("\n"))
 
 
 def _is_compact(lines: list[str]) -> bool:
@@ -71,6 +73,8 @@ def _read_event(event: Event, lines: list[str]) -> None:
         lines, event.line = lines[1:], event.line + 1
     for line_number, line in enumerate(lines, event.line):
         kind = line[79:80].strip()
+        if not kind and line_number > event.line:
+            continue
         if line_number == event.line or (kind == "1" and _HEADER.match(line)):
             if in_phases:
                 raise BadField(line_number, "", "a new event with no blank line before it")
@@ -98,21 +102,14 @@ def _read_header(event: Event, line: str, line_number: int) -> None:
         raise BadField(line_number, "", "the line is cut short")
     line = line.ljust(80)
     # A line that repeats an origin's time and agency only adds magnitudes to it.
-    same = (
-        position
-        for position, origin in enumerate(event.origins)
-        if (origin["source_row"][:21], origin["agency"]) == (line[:21], line[45:48])
-        and line[23:43] in (origin["source_row"][23:43], " " * 20)
-    )
-    position = next(same, None)
+    position = _same_origin(event, line) if event.origins else None
     if position is None:
-        *whole, seconds = _CLOCK
-        clock = [number(line[span], line_number, "time") for span in whole]
+        clock = _whole_parts(line, line_number)
         if clock[0] < 100 and not line[1:3].strip():
             clock[0] += 1900  # SEISAN wrote two digits until 2000
         position = event.add_origin(
             line_number,
-            (*clock, _fortran(line[seconds], 1, line_number, "time")),
+            (*clock, _fortran(line[16:20], 1, line_number, "time")),
             latitude=_fortran(line[23:30], 3, line_number, "latitude"),
             longitude=_fortran(line[30:38], 3, line_number, "longitude"),
             depth_km=_fortran(line[38:43], 1, line_number, "depth_km"),
@@ -121,16 +118,35 @@ def _read_header(event: Event, line: str, line_number: int) -> None:
             source_row=line,
         )
     for start in (55, 63, 71):
-        letter = line[start + 4]
-        value = _fortran(line[start : start + 4], 1, line_number, "magnitude")
-        scale = _SCALES.get(letter, f"Nordic {letter}")
-        event.add_magnitude(line_number, position, scale, value, agency=line[start + 5 : start + 8])
+        if not (field := line[start : start + 4]).isspace():
+            value, letter = _fortran(field, 1, line_number, "magnitude"), line[start + 4]
+            scale = _SCALES.get(letter, f"Nordic {letter}")
+            agency = line[start + 5 : start + 8]
+            event.add_magnitude(line_number, position, scale, value, agency=agency)
+
+
+def _same_origin(event: Event, line: str) -> int | None:
+    for position, origin in enumerate(event.origins):
+        row = origin["source_row"]
+        is_same = row[:21] == line[:21] and origin["agency"] == line[45:48]
+        if is_same and line[23:43] in (row[23:43], " " * 20):
+            return position
+    return None
+
+
+def _whole_parts(line: str, line_number: int) -> list[float]:
+    """The year, month, day, hour and minute."""
+    fields = _WHOLE_PARTS(line)
+    try:
+        return list(map(int, fields))
+    except ValueError:
+        return [number(field, line_number, "time") for field in fields]
 
 
 def _origin_of(event: Event, agency: str) -> Record:
     """The origin of this agency; a line that names none is about the main one."""
-    named = (origin for origin in event.origins if agency.strip() and origin["agency"] == agency)
-    return next(named, event.origins[0])
+    named = [origin for origin in event.origins if origin["agency"] == agency]
+    return named[0] if named and agency.strip() else event.origins[0]
 
 
 def _read_errors(origin: Record, line: str, line_number: int) -> None:
@@ -149,14 +165,12 @@ def _read_errors(origin: Record, line: str, line_number: int) -> None:
 
 
 def _read_precise(origin: Record, line: str, line_number: int) -> None:
-    spans = {"latitude": slice(23, 32), "longitude": slice(33, 43), "depth_km": slice(44, 52)}
-    for name, span in spans.items():
+    for name, span in _PRECISE.items():
         if line[span].strip():
             origin[name] = number(line[span], line_number, name)
     if line[16:22].strip():
         # Rounding may have carried the main line into the next minute, so take the whole time.
-        clock = (*_CLOCK[:-1], slice(16, 22))
-        precise = tuple(number(line[span], line_number, "time") for span in clock)
+        precise = (*_whole_parts(line, line_number), number(line[16:22], line_number, "time"))
         if precise[:5] != origin["clock"][:5] and origin["clock"][5] % 60:
             raise BadField(origin["line"], "time", f"differs from the time on line {line_number}")
         origin["clock"] = precise

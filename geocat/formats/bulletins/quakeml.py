@@ -4,14 +4,14 @@ import io
 import math
 import re
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 from lxml import etree
 from lxml.etree import _Element
 
 from geocat.errors import GeocatError
 from geocat.formats.bulletins.collector import BadField, Collector, Event, number
-from geocat.formats.table.dates import parse_date
+from geocat.formats.table.dates import parse_date, utc_offset
 from geocat.model.scales import MOMENT, plausible_range
 
 NAME = "QuakeML"
@@ -19,8 +19,13 @@ OWN_NAMESPACE = "urn:geocat:quakeml:1"  # for what QuakeML has no element for
 DERIVED_METHOD = "smi:geocat/rules/"
 REJECTS_START = '<quakeml xmlns="http://quakeml.org/xmlns/quakeml/1.2"><eventParameters>'
 REJECTS_END = "</eventParameters></quakeml>"
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d(?:\.\d+)?)Z?")
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d(?:\.\d+)?)(?:Z|([-+]\d\d:\d\d))?")
 _NOTHING: dict[str, _Element] = {}
+_UNKNOWN = (math.nan, math.nan)
+_SOURCE_ID, _INTENSITY, _TIME_PRECISION, _MACROSEISMIC = (
+    f"{{{OWN_NAMESPACE}}}{name}"
+    for name in ("sourceID", "intensity", "timePrecision", "macroseismic")
+)
 
 
 def detect(text: str) -> bool:
@@ -49,8 +54,8 @@ def read(text: str, collector: Collector) -> None:
 
     try:
         for position, element in enumerate(_events(data)):
-            with collector.event(element.sourceline, partial(event_text, position)) as event:
-                _read_event(event, element, per_km, collector)
+            own_text = partial(event_text, position)
+            collector.add(element.sourceline, own_text, _read_event, element, per_km, collector)
     except etree.XMLSyntaxError as error:
         raise GeocatError(
             f"{source.name}, line {error.lineno}: the XML is damaged: {error.msg}"
@@ -71,18 +76,31 @@ def read(text: str, collector: Collector) -> None:
 def _events(data: bytes) -> Iterator[_Element]:
     """Each event, emptied after use. No entity is expanded and nothing is fetched."""
     safe = {"resolve_entities": False, "no_network": True, "load_dtd": False}
-    for _, element in etree.iterparse(
-        io.BytesIO(data), tag="{*}event", remove_comments=True, remove_pis=True, **safe
-    ):
+    lean = {"remove_comments": True, "remove_pis": True, "collect_ids": False}
+    for _, element in etree.iterparse(io.BytesIO(data), tag="{*}event", **lean, **safe):
         yield element
         element.clear()
 
 
+@lru_cache(1000)
+def _name(tag: object) -> str:
+    """Without its namespace."""
+    return str(tag).rpartition("}")[2]
+
+
+@lru_cache(100)
+def _offset(zone: str) -> float | None:
+    return utc_offset(zone)
+
+
 def _children(element: _Element | None) -> dict[str, _Element]:
-    """By name without namespace. Several times quicker than `find`."""
+    """By name. Several times quicker than `find`; and a slice is quicker than an iterator."""
     if element is None:
         return _NOTHING
-    return {str(child.tag).rpartition("}")[2]: child for child in element}
+    children = {}
+    for child in element[:]:
+        children[_name(child.tag)] = child
+    return children
 
 
 def _text(children: dict[str, _Element], name: str) -> str:
@@ -97,84 +115,98 @@ def _number(children: dict[str, _Element], name: str) -> float:
 
 
 def _quantity(children: dict[str, _Element], name: str) -> tuple[float, float]:
-    parts = _children(children.get(name))
-    try:
-        return _number(parts, "value"), _number(parts, "uncertainty")
-    except BadField as bad:
-        raise BadField(bad.line, name, bad.cause) from None
+    """The value and its uncertainty."""
+    if name not in children:
+        return _UNKNOWN
+    value = sigma = math.nan
+    for part in children[name][:]:
+        kind = _name(part.tag)
+        if kind == "value":
+            value = number(part.text, part.sourceline, name)
+        elif kind == "uncertainty":
+            sigma = number(part.text, part.sourceline, name)
+    return value, sigma
 
 
 def _agency(children: dict[str, _Element]) -> str:
-    info = _children(children.get("creationInfo"))
+    if "creationInfo" not in children:
+        return ""
+    info = _children(children["creationInfo"])
     named = _text(info, "agencyID") or _text(info, "author")
     return named or (_text(info, "authorURI") or _text(info, "agencyURI")).rpartition("/")[2]
 
 
-def _own(element: _Element, name: str) -> str | None:
-    return element.get(f"{{{OWN_NAMESPACE}}}{name}")
-
-
 def _read_event(event: Event, element: _Element, per_km: int, collector: Collector) -> None:
-    children = _children(element)
-    ids = {
-        origin.get("publicID"): _read_origin(event, origin, per_km)
-        for origin in element.iterchildren("{*}origin")
-    }
+    ids, children, magnitudes, mechanisms, descriptions = {}, {}, [], [], []
+    for child in element[:]:
+        name = _name(child.tag)
+        if name == "origin":
+            ids[child.get("publicID")] = _read_origin(event, child, per_km)
+        elif name == "magnitude":
+            magnitudes.append(child)
+        elif name == "focalMechanism":
+            mechanisms.append(child)
+        elif name == "description":
+            descriptions.append(_children(child))
+        else:
+            children[name] = child
     event.preferred = ids.get(_text(children, "preferredOriginID"), 0)
-    for magnitude in element.iterchildren("{*}magnitude"):
-        parts = _children(magnitude)
-        if _text(parts, "methodID").startswith(DERIVED_METHOD):
-            continue
-        value, sigma = _quantity(parts, "mag")
-        # A magnitude that its own author rejected is kept, under a name that feeds no rule.
-        rejected = " (rejected)" * (_text(parts, "evaluationStatus") == "rejected")
-        event.add_magnitude(
-            magnitude.sourceline,
-            ids.get(_text(parts, "originID")),
-            _text(parts, "type") + rejected,
-            value,
-            sigma=sigma,
-            agency=_agency(parts),
-            macroseismic=_own(magnitude, "macroseismic") == "true",
-        )
-    for mechanism in element.iterchildren("{*}focalMechanism"):
+    for magnitude in magnitudes:
+        _read_magnitude(event, magnitude, ids)
+    for mechanism in mechanisms:
         _read_moment(event, _children(mechanism), ids, collector)
-    descriptions = [_children(one) for one in element.iterchildren("{*}description")]
-    descriptions.sort(key=lambda parts: _text(parts, "type") != "earthquake name")
-    kind, own_id = _text(children, "type"), _own(element, "sourceID")
-    event.fields.update(
-        source_id=element.get("publicID") if own_id is None else own_id,
-        event_type=None if kind in ("", "null") else kind,
-        name=_text(descriptions[0], "text") if descriptions else None,
-        intensity=_own(element, "intensity"),
+    if len(descriptions) > 1:
+        descriptions.sort(key=lambda parts: _text(parts, "type") != "earthquake name")
+    kind, attributes = _text(children, "type"), dict(element.items())
+    event.fields = {
+        "source_id": attributes.get(_SOURCE_ID, attributes.get("publicID")),
+        "event_type": None if kind in ("", "null") else kind,
+        "name": _text(descriptions[0], "text") if descriptions else None,
+        "intensity": attributes.get(_INTENSITY),
+    }
+
+
+def _read_magnitude(event: Event, element: _Element, ids: dict[str, int]) -> None:
+    parts = _children(element)
+    if _text(parts, "methodID").startswith(DERIVED_METHOD):
+        return
+    value, sigma = _quantity(parts, "mag")
+    # A magnitude that its own author rejected is kept, under a name that feeds no rule.
+    rejected = " (rejected)" * (_text(parts, "evaluationStatus") == "rejected")
+    event.add_magnitude(
+        element.sourceline,
+        ids.get(_text(parts, "originID")),
+        _text(parts, "type") + rejected,
+        value,
+        sigma=sigma,
+        agency=_agency(parts),
+        macroseismic=element.get(_MACROSEISMIC) == "true",
     )
+
+
+def _clock(text: str, line: int) -> tuple[tuple[float, ...], float]:
+    """The year to the second, and the seconds to add for UTC."""
+    if found := _ISO.fullmatch(text):
+        offset = _offset(found[7]) if found[7] else 0
+        if offset is not None:
+            return tuple(map(float, found.groups()[:6])), -offset
+    elif (written := parse_date(text)) and not written.order:
+        return written[:6], -written.offset
+    raise BadField(line, "time", f"{text[:60]!r}: not a date and time")
 
 
 def _read_origin(event: Event, element: _Element, per_km: int) -> int:
-    children = _children(element)
+    children, line = _children(element), element.sourceline
     time = _children(children.get("time"))
-    text, shift = _text(time, "value"), 0.0
-    if found := _ISO.fullmatch(text):
-        clock = tuple(map(float, found.groups()))
-    elif (written := parse_date(text)) and not written.order:
-        clock, shift = written[:6], -written.offset
-    else:
-        raise BadField(element.sourceline, "time", f"{text[:60]!r}: not a date and time")
-    (latitude, north), (longitude, east) = (
-        _quantity(children, n) for n in ("latitude", "longitude")
-    )
+    clock, shift = _clock(_text(time, "value"), line)
+    latitude, north = _quantity(children, "latitude")
+    longitude, east = _quantity(children, "longitude")
     depth, depth_error = _quantity(children, "depth")
-    ellipse = _children(children.get("originUncertainty"))
-    major = (
-        "maxHorizontalUncertainty"
-        if "maxHorizontalUncertainty" in ellipse
-        else "horizontalUncertainty"
-    )
-    return event.add_origin(
-        element.sourceline,
+    position = event.add_origin(
+        line,
         clock,
         shift_s=shift,
-        time_precision=_own(element, "timePrecision"),
+        time_precision=element.get(_TIME_PRECISION),
         time_error_s=_number(time, "uncertainty"),
         latitude=latitude,
         longitude=longitude,
@@ -183,11 +215,17 @@ def _read_origin(event: Event, element: _Element, per_km: int) -> int:
         depth_km=round(depth / per_km, 9),
         depth_error_km=round(depth_error / per_km, 9),
         depth_fixed=_text(children, "depthType") == "operator assigned",
-        horizontal_error_km=round(_number(ellipse, major) / 1000, 9),
-        minor_error_km=round(_number(ellipse, "minHorizontalUncertainty") / 1000, 9),
-        error_azimuth_deg=_number(ellipse, "azimuthMaxHorizontalUncertainty"),
         agency=_agency(children),
     )
+    if ellipse := _children(children.get("originUncertainty")):
+        has_axes = "maxHorizontalUncertainty" in ellipse
+        major = "maxHorizontalUncertainty" if has_axes else "horizontalUncertainty"
+        event.origins[position].update(
+            horizontal_error_km=round(_number(ellipse, major) / 1000, 9),
+            minor_error_km=round(_number(ellipse, "minHorizontalUncertainty") / 1000, 9),
+            error_azimuth_deg=_number(ellipse, "azimuthMaxHorizontalUncertainty"),
+        )
+    return position
 
 
 def _read_moment(

@@ -52,8 +52,7 @@ def read(text: str, collector: Collector) -> None:
     ]
     width = int(np.median([len(line.split()) for _, line in rows]) + 0.5)
     for line_number, line in rows:
-        with collector.event(line_number, partial(str, line)) as event:
-            _read_event(event, line, width)
+        collector.add(line_number, partial(str, line), _read_event, line, width)
     if any(one["written_scale"] == _DERIVED_SCALE for one in collector.magnitudes):
         collector.source.notes.append(
             f"geocat derived these magnitudes, so they are kept as {_DERIVED_SCALE} and give no M"

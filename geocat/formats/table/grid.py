@@ -14,6 +14,7 @@ from geocat.formats.table.header import NUMBER_START, Header
 from geocat.formats.table.survey import Survey
 from geocat.model.bulletin import Reject, Source
 from geocat.model.encoding import LOST
+from geocat.threads import mapped
 
 Mask = NDArray[np.bool_]
 
@@ -100,17 +101,14 @@ def make_grid(
     headings, survey = list(header.headings), survey or Survey()
     offsets = rows.offsets.to_numpy()
     starts, lengths = offsets[:-1], np.diff(offsets)
-    cells = pc.utf8_trim_whitespace(rows.values)
-    filled = pc.binary_length(cells).to_numpy() > 0
-
-    def per_row(flags: Mask) -> NDArray[np.int64]:
-        return np.diff(np.concatenate([[0], np.cumsum(flags)])[offsets])
 
     def column(position: int) -> pa.Array:
-        return cells.take(pa.array(starts + position, mask=lengths <= position)).fill_null("")
+        cells = rows.values.take(pa.array(starts + position, mask=lengths <= position))
+        return pc.utf8_trim_whitespace(cells.fill_null(""))
 
-    columns = [column(position) for position in range(len(headings))]
-    fill = per_row(filled)
+    columns = list(mapped(column, range(len(headings))))
+    extra = _filled_beyond(rows, lengths, len(headings))
+    fill = extra + sum(pc.binary_length(one).to_numpy() > 0 for one in columns)
     is_text = _remarks(columns, headings, fill) & ~np.isin(lines, list(unreadable or ()))
     keep = (fill > 0) & ~is_text
     if (is_text & (fill > 0)).any():
@@ -121,7 +119,6 @@ def make_grid(
             lambda on: f"skipped {counted(len(on), 'line')} of text (line {listed(on)})",
         )
 
-    extra = fill - sum((pc.binary_length(one).to_numpy() > 0).astype(int) for one in columns)
     named_width = max(
         (n + 1 for n, heading in enumerate(headings) if heading), default=len(headings)
     )
@@ -143,6 +140,15 @@ def make_grid(
         cause = f"{counted(counts[row], 'cell')} where the header has {len(headings)}"
         grid.faults.setdefault(row, ("", cause))
     return grid
+
+
+def _filled_beyond(rows: pa.ListArray, lengths: NDArray[Any], width: int) -> NDArray[np.int64]:
+    """For each row, the number of filled cells past the header's last."""
+    long = np.flatnonzero(lengths > width)
+    tails = pc.list_slice(rows.take(long), width)
+    filled = as_mask(pc.not_equal(pc.utf8_trim_whitespace(tails.flatten()), ""))
+    owners = long[pc.list_parent_indices(tails).to_numpy()]
+    return np.bincount(owners[filled], minlength=len(rows))
 
 
 def _remarks(columns: Sequence[pa.Array], headings: Sequence[str], fill: NDArray[np.int64]) -> Mask:

@@ -25,6 +25,7 @@ from geocat.formats.table.numbers import (
 )
 from geocat.model import times
 from geocat.model.times import PRECISIONS, Floats, Instants
+from geocat.threads import mapped
 
 Parts = dict[str, Floats]  # by the fields of Written
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,20})?Z?$"
@@ -96,12 +97,15 @@ def _part(grid: Grid, column: int, role: str) -> Floats:
 
 
 def _merge(grid: Grid, column: int, parts: Parts, given: Parts) -> None:
-    if "hour" in given:
+    if "hour" in given and not all(np.isnan(parts[name]).all() for name in _CLOCK_PARTS):
         # A spreadsheet writes a date alone as midnight, and the clock has a column of its own.
         midnight = np.nansum([parts[name] for name in _CLOCK_PARTS], axis=0) == 0
         for name in _CLOCK_PARTS:
             parts[name][midnight & ~np.isnan(given["hour"])] = nan
     for name, values in given.items():
+        if np.isnan(parts[name]).all():
+            parts[name] = values
+            continue
         if name in PRECISIONS:
             differs = np.abs(parts[name] - values) >= 1
             grid.fault(differs, column, f"another column gives a different {name}")
@@ -115,8 +119,9 @@ def _cell_parts(grid: Grid, column: int, is_clock: bool) -> Parts:
     # Slicing is several times quicker than a regular expression's groups.
     iso = cells.filter(done)
     digits = pc.ascii_rtrim(iso, "Z").cast(pa.large_binary())
-    for name, span in zip(PRECISIONS, _ISO_SPANS, strict=True):
-        parts[name][done] = pc.binary_slice(digits, *span).cast(pa.float64())
+    numbers = mapped(lambda span: pc.binary_slice(digits, *span).cast(pa.float64()), _ISO_SPANS)
+    for name, values in zip(PRECISIONS, numbers, strict=True):
+        parts[name][done] = values
     parts["offset"][done] = np.where(as_mask(pc.ends_with(iso, "Z")), 0, nan)
     if done.all():
         return parts
