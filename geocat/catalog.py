@@ -150,8 +150,7 @@ class Catalog:
     ) -> Unified:
         """The events that pass the filters, with all their origins and magnitudes."""
         with self._reading(rules, strict) as (connection, event, rule_set, layer):
-            ids = query.matching(connection, event, layer, filters)
-            return query.fetch(connection, event, ids, rule_set, layer)
+            return query.fetch_matching(connection, event, filters, rule_set, layer)
 
     def select_in_parts(
         self, filters: Filters, rules: RulesLike | None = None, strict: bool = False

@@ -62,6 +62,8 @@ class Unified:
     @cached_property
     def ranked_magnitudes(self) -> pd.DataFrame:
         magnitudes = self.bulletin.magnitudes.assign(event=self.bulletin.magnitude_events())
+        if in_numpy.are_own(magnitudes, self.origins["agency"]).all():
+            return magnitudes.assign(rank=in_numpy.OWN_RANK)
         return in_numpy.ranked(self.subjects, magnitudes, self.rules)
 
     def gaps(self) -> Gaps:
@@ -126,7 +128,7 @@ def _like(table: pd.DataFrame, pattern: Any) -> pd.DataFrame:
 def with_points(table: pd.DataFrame) -> gpd.GeoDataFrame:
     points = shapely.points(table["longitude"], table["latitude"])
     points[table["latitude"].isna()] = None
-    return gpd.GeoDataFrame(table, geometry=points, crs=4326)
+    return gpd.GeoDataFrame(table, geometry=points, crs=4326, copy=False)
 
 
 def _scale_columns(
@@ -145,7 +147,7 @@ def _scale_columns(
         result[name] = best["value"].reindex(own_agency.index)
         if every["sigma"].notna().any():
             result[f"{name}_sigma"] = best["sigma"].reindex(own_agency.index)
-        if (every["agency"].fillna("") != own_agency.fillna("").array.take(every["event"])).any():
+        if not in_numpy.are_own(every, own_agency).all():
             agency = best["agency"].reindex(own_agency.index)
             result[f"{name}_agency"] = agency.where(agency != own_agency)
         if best["macroseismic"].any():

@@ -15,6 +15,7 @@ from geocat.rules.priority import fitting_priority, in_place
 from geocat.rules.ruleset import BASES, Rule, RuleSet
 
 Rows = NDArray[np.intp]
+OWN_RANK = -1
 
 
 @dataclass
@@ -34,10 +35,6 @@ def ranked(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> pd
     `events` has region, zone and agency; `magnitudes` has `event`, a position in it.
     """
     event = magnitudes["event"].to_numpy()
-    agency = magnitudes["agency"].fillna("")
-    own = np.asarray(agency.array == events["agency"].fillna("").array.take(event))
-    if own.all():
-        return magnitudes.assign(rank=-1)
     largest = np.full(len(events), -np.inf)
     counts = magnitudes["scale"].isin(MAGNITUDES).to_numpy()
     np.maximum.at(largest, event[counts], magnitudes["value"].to_numpy()[counts])
@@ -45,12 +42,19 @@ def ranked(events: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> pd
         rules.priorities, events[["region", "zone"]].astype("category"), largest
     )[event]
 
-    position, codes = pd.factorize(agency, sort=True)
+    position, codes = pd.factorize(magnitudes["agency"].fillna(""), sort=True)
     ranks = np.empty((len(rules.priorities), len(codes)), int)
     for row, priority in enumerate(rules.priorities):
         order = list(dict.fromkeys([*priority.agencies, *filter(None, codes), ""]))
         ranks[row] = [order.index(code) for code in codes]
-    return magnitudes.assign(rank=np.where(own, -1, ranks[fitting, position]))
+    own = are_own(magnitudes, events["agency"])
+    return magnitudes.assign(rank=np.where(own, OWN_RANK, ranks[fitting, position]))
+
+
+def are_own(magnitudes: pd.DataFrame, agency_of_event: pd.Series) -> NDArray[np.bool_]:
+    """Which magnitudes come from the agency that located their event."""
+    located_by = agency_of_event.fillna("").array.take(magnitudes["event"].to_numpy())
+    return np.asarray(magnitudes["agency"].fillna("").array == located_by)
 
 
 def best_of_each_event(magnitudes: pd.DataFrame) -> pd.DataFrame:

@@ -109,17 +109,29 @@ def fetch(
     connection: Connection, event: FromClause, ids: Ids, rules: RuleSet, layer: Layer
 ) -> Unified:
     """These events, in this order, with all of their origins and magnitudes."""
-    wanted = any_of(ids)
-    derived = copy_out(connection, select(*event.c[COLUMNS]).where(event.c.event_id == wanted))
-    derived = derived.set_index("event_id").loc[ids].reset_index()
+    query = select(*event.c[COLUMNS]).where(event.c.event_id == any_of(ids))
+    derived = copy_out(connection, query).set_index("event_id").loc[ids].reset_index()
+    return _with_reports(connection, derived, rules, layer)
+
+
+def fetch_matching(
+    connection: Connection, event: FromClause, filters: Filters, rules: RuleSet, layer: Layer
+) -> Unified:
+    """`fetch` of `matching`, in one query fewer."""
+    query = selection(event, layer, filters).with_only_columns(*event.c[COLUMNS])
+    return _with_reports(connection, copy_out(connection, query), rules, layer)
+
+
+def _with_reports(
+    connection: Connection, derived: pd.DataFrame, rules: RuleSet, layer: Layer
+) -> Unified:
+    ids = derived["event_id"].to_numpy()
     stored = [one for one in origin.c if one.name not in ("geom", "extras")]
     query = select(*stored, cast(origin.c.extras, Text).label("extras"))
-    origins = copy_out(connection, query.where(origin.c.event_id == wanted))
+    origins = copy_out(connection, query.where(origin.c.event_id == any_of(ids)))
     origins["event"] = pd.Index(ids).get_indexer(origins["event_id"])
     origins = origins.sort_values(["event", "id"], ignore_index=True)
-    query = select(magnitude).where(
-        magnitude.c.origin_id == origin.c.id, origin.c.event_id == wanted
-    )
+    query = select(magnitude).where(magnitude.c.origin_id == any_of(origins["id"].to_numpy()))
     magnitudes = copy_out(connection, query)
     magnitudes["origin"] = pd.Index(origins["id"]).get_indexer(magnitudes["origin_id"])
     magnitudes = magnitudes.sort_values(["origin", "position"], ignore_index=True)

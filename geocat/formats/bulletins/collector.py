@@ -33,8 +33,14 @@ from geocat.regions.antimeridian import wrapped
 
 KM_PER_DEGREE = 111.195
 Record = dict[str, Any]
+Magnitude = tuple[Any, ...]  # as _MAGNITUDE_FIELDS; a tuple is the quickest to make
+_MAGNITUDE_FIELDS = {
+    name: MAGNITUDE_COLUMNS.get(name, "int64")
+    for name in ("origin", "line", "written_scale", "value", "sigma", "agency", "macroseismic")
+}
+SCALE, VALUE = 2, 3
 Faults = dict[int, tuple[int, str, str]]  # the line, field and cause, by event
-_INFINITE = (math.inf, -math.inf)
+_INFINITY = math.inf
 _ARROW_TYPES = {
     "str": pa.large_string(),
     "float64": pa.float64(),
@@ -56,11 +62,11 @@ def number(text: str | None, line: int, field: str) -> float:
         return math.nan
     try:
         value = float(text)
+        if abs(value) != _INFINITY and "_" not in text:
+            return value
     except ValueError:
-        value = math.inf
-    if value in _INFINITE or "_" in text:
-        raise BadField(line, field, f"{text.strip()[:60]!r}: not a number")
-    return value
+        pass
+    raise BadField(line, field, f"{text.strip()[:60]!r}: not a number")
 
 
 @dataclass(slots=True)
@@ -70,10 +76,10 @@ class Event:
     line: int
     fields: Record
     origins: list[Record]
-    magnitudes: list[Record]
+    magnitudes: list[Magnitude]
     preferred: int = 0
 
-    def add_origin(self, line: int, clock: tuple[float, ...], **fields: Any) -> int:
+    def add_origin(self, line: int, clock: tuple[float, ...], fields: Record) -> int:
         """`clock` is year to second, with NaN for an unknown part. Returns the origin's number.
 
         The field `fixed` may give a line that has more numbers, at `Collector.spans`.
@@ -83,13 +89,18 @@ class Event:
         return len(self.origins) - 1
 
     def add_magnitude(
-        self, line: int, origin: int | None, scale: str, value: float, **fields: Any
+        self,
+        line: int,
+        origin: int | None,
+        scale: str,
+        value: float,
+        sigma: float = math.nan,
+        agency: str = "",
+        macroseismic: bool = False,
     ) -> None:
         """With no `origin`, it goes with the preferred one."""
         if not math.isnan(value):
-            fields["line"], fields["origin"], fields["value"] = line, origin, value
-            fields["written_scale"] = scale.strip()
-            self.magnitudes.append(fields)
+            self.magnitudes.append((origin, line, scale, value, sigma, agency, macroseismic))
 
 
 class Collector:
@@ -97,9 +108,13 @@ class Collector:
         self.source, self.options = source, options
         self.events: list[Record] = []
         self.origins: list[Record] = []
-        self.magnitudes: list[Record] = []
+        self.magnitudes: list[Magnitude] = []
+        self._first_origins: list[int] = []
+        self._preferred: list[int] = []
+        self._magnitude_counts: list[int] = []
         self.texts: list[Callable[[], str]] = []
         self.spans: Mapping[str, slice] = {}
+        self.divisors: dict[str, int] = {}  # for fields of origins that come in other units
 
     def add(
         self, line: int, text: Callable[[], str], read: Callable[..., None], *given: Any
@@ -115,12 +130,9 @@ class Collector:
                 Reject(self.source.name, bad.line, bad.field, bad.cause, text())
             )
             return
-        first = len(self.origins)
-        for position, origin in enumerate(event.origins):
-            origin["event"], origin["preferred"] = len(self.events), position == event.preferred
-        for magnitude in event.magnitudes:
-            own = magnitude["origin"]
-            magnitude["origin"] = first + (event.preferred if own is None else own)
+        self._first_origins.append(len(self.origins))
+        self._preferred.append(event.preferred)
+        self._magnitude_counts.append(len(event.magnitudes))
         self.events.append(event.fields)
         self.origins += event.origins
         self.magnitudes += event.magnitudes
@@ -153,10 +165,18 @@ class Collector:
         return events.mask(events == "")
 
     def _origins(self, faults: Faults) -> pd.DataFrame:
-        types = ORIGIN_COLUMNS | {"time": "str", "shift_s": "float64", "fixed": "str"}
+        known_later = ("event", "preferred", "time", "source")
+        types = {name: kind for name, kind in ORIGIN_COLUMNS.items() if name not in known_later}
+        types |= {"shift_s": "float64", "fixed": "str"}
         given = _frame(self.origins, types)
+        firsts = np.array(self._first_origins, int)
+        given["event"] = np.arange(len(firsts)).repeat(np.diff([*firsts, len(given)]))
+        given["preferred"] = given.index.isin(firsts + np.array(self._preferred, int))
         for name, span in self.spans.items():
             given[name] = given[name].fillna(_fixed_numbers(given, name, span, faults))
+        for name, divisor in self.divisors.items():
+            values = given[name] / divisor
+            given[name] = values.mask(values.abs() < 1e6, values.clip(-1e6, 1e6).round(9))
         parts = chain.from_iterable(origin["clock"] for origin in self.origins)
         clocks = np.fromiter(parts, float).reshape(-1, 6)
         composed = times.compose(dict(zip(times.PRECISIONS, clocks.T, strict=True)))
@@ -181,8 +201,11 @@ class Collector:
         return origins.assign(longitude=wrapped(origins["longitude"]))
 
     def _magnitudes(self, origins: pd.DataFrame, faults: Faults) -> pd.DataFrame:
-        given = _frame(self.magnitudes, MAGNITUDE_COLUMNS | {"line": "int64"})
-        origin, written = given["origin"].to_numpy(int), given["written_scale"]
+        given = _frame(self.magnitudes, _MAGNITUDE_FIELDS | {"origin": "float64"})
+        event = np.arange(len(self.events)).repeat(self._magnitude_counts)
+        within = given["origin"].fillna(pd.Series(np.array(self._preferred, int)[event]))
+        given["origin"] = origin = np.array(self._first_origins, int)[event] + within.to_numpy(int)
+        written = given["written_scale"].str.strip()
         given["scale"] = _each_distinct(written, scale_name)
         given["written_scale"] = written.where((written != given["scale"]) & (written != ""))
         given["sigma"] = given["sigma"].where(given["sigma"] >= 0)
@@ -205,7 +228,7 @@ class Collector:
         return codes.fillna(default) if default else codes
 
 
-def _frame(records: list[Record], types: Mapping[str, str]) -> pd.DataFrame:
+def _frame(records: list[Record] | list[Magnitude], types: Mapping[str, str]) -> pd.DataFrame:
     """Arrow turns records into columns several times as fast as pandas does."""
     fields = pa.struct({name: _ARROW_TYPES[kind] for name, kind in types.items()})
     blanks = {"bool": False, "int64": 0}
@@ -218,7 +241,13 @@ def _frame(records: list[Record], types: Mapping[str, str]) -> pd.DataFrame:
 
 def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults) -> pd.Series:
     """What `number` gives for one field of every origin's `fixed` line."""
-    cells = pc.utf8_slice_codeunits(pa.array(origins["fixed"]), span.start, span.stop)
+    lines = pa.array(origins["fixed"])
+    if pc.all(pc.string_is_ascii(lines), min_count=0).as_py():  # no need to count letters
+        cells = pc.binary_slice(lines.cast(pa.large_binary()), span.start, span.stop).cast(
+            lines.type
+        )
+    else:
+        cells = pc.utf8_slice_codeunits(lines, span.start, span.stop)
     cells = pc.utf8_trim_whitespace(cells)
     with suppress(pa.ArrowInvalid):
         values = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())

@@ -2,7 +2,7 @@
 
 import html
 import re
-from functools import partial
+from functools import lru_cache, partial
 
 from geocat.formats.bulletins.collector import BadField, Collector, Event, blocks, number
 
@@ -23,8 +23,14 @@ _CLOCK = re.compile(
     r"(\d{4})/([ \d]\d)/([ \d]\d) (?:([ \d]\d):([ \d]\d)(?::([ \d]\d(?:\.\d*)?))?)?[ f]"
 )
 _DIGIT = re.compile(r"\d")
-_OTHER_BLOCKS = ("sta ", "year volume", "effects", "net ")
-_MARKED = ("(", "date ", "magnitude", "data_type", *_OTHER_BLOCKS)
+_TITLE_STARTS = frozenset(("Ev", "EV", "ev"))
+_NUMBERED_TITLE = re.compile(r"event +\S*\d", re.IGNORECASE)
+_DATA, _BLANK, _PRIME, _COMMENT, _ORIGINS, _MAGNITUDES, _OTHER_BLOCK, _END = range(8)
+_MARKS = {
+    **{"(#prime": _PRIME, "(": _COMMENT, "date ": _ORIGINS, "magnitude": _MAGNITUDES},
+    **dict.fromkeys(("sta ", "year volume", "effects", "net "), _OTHER_BLOCK),
+    "data_type": _END,
+}
 
 
 def detect(text: str) -> bool:
@@ -39,7 +45,9 @@ def read(text: str, collector: Collector) -> None:
             re.sub(r"<[a-zA-Z/!][^<>]*>", lambda tag: "\n" * tag[0].count("\n"), text)
         )
     lines = text.replace("\xa0", " ").split("\n")
-    starts = [n for n, line in enumerate(lines) if line[:1] in "Ee" and _is_title(lines, n)]
+    starts = [
+        n for n, line in enumerate(lines) if line[:2] in _TITLE_STARTS and _is_title(lines, n)
+    ]
     collector.spans = _ORIGIN_NUMBERS
     for first, block in blocks(lines, starts):
         collector.add(first, partial("\n".join, block), _read_event, block)
@@ -55,41 +63,44 @@ def read(text: str, collector: Collector) -> None:
 
 def _is_title(lines: list[str], position: int) -> bool:
     """Prose may start with 'Event' too; a title has an id with a digit, or origins below it."""
-    found = _EVENT.match(lines[position])
-    if found and _DIGIT.search(found[1]):
+    if _NUMBERED_TITLE.match(lines[position]):
         return True
-    return bool(found and _ORIGIN_HEADER.search("\n".join(lines[position + 1 : position + 3])))
+    below = "\n".join(lines[position + 1 : position + 3])
+    return bool(_EVENT.match(lines[position]) and _ORIGIN_HEADER.search(below))
+
+
+@lru_cache(4096)
+def _mark(start: str) -> int:
+    """What a line is, by its start."""
+    words = start.lstrip().lower()
+    return next((mark for text, mark in _MARKS.items() if words.startswith(text)), _DATA)
 
 
 def _read_event(event: Event, block: list[str]) -> None:
     title = _EVENT.match(block[0])
     assert title
     ids: dict[str, int] = {}
-    part, prime = "origins", None
+    part, prime = _ORIGINS, None
     for line_number, line in enumerate(block[1:], event.line + 1):
-        start = line[:12].lstrip().lower()
-        if not start.startswith(_MARKED):
-            content = line.strip()
-            if not content:
-                part = "other" if part == "magnitudes" and event.magnitudes else part
-            elif content == "STOP":
+        content = line.strip()
+        mark = _BLANK if not content else _DATA if content[0].isdigit() else _mark(line[:12])
+        if mark == _DATA:
+            if content == "STOP":
                 break
-            elif part == "origins":
+            if part == _ORIGINS:
                 ids[line[128:].strip()] = _read_origin(event, line, line_number)
-            elif part == "magnitudes":
+            elif part == _MAGNITUDES:
                 _read_magnitude(event, line, line_number, ids)
-        elif start[0] == "(":
-            if start.startswith("(#prime") and part == "origins" and event.origins:
-                prime = len(event.origins) - 1
-        elif start.startswith("date "):
-            if event.origins and part != "origins":
-                raise BadField(
-                    line_number, "", "a second list of origins; an 'Event' line is missing"
-                )
-        elif start.startswith("data_type"):
+        elif mark == _BLANK:
+            part = _OTHER_BLOCK if part == _MAGNITUDES and event.magnitudes else part
+        elif mark in (_MAGNITUDES, _OTHER_BLOCK):
+            part = mark
+        elif mark == _ORIGINS and event.origins and part != _ORIGINS:
+            raise BadField(line_number, "", "a second list of origins; an 'Event' line is missing")
+        elif mark == _PRIME and part == _ORIGINS and event.origins:
+            prime = len(event.origins) - 1
+        elif mark == _END:
             break
-        else:
-            part = "magnitudes" if start.startswith("magnitude") else "other"
     if event.origins:
         # With none marked, the prime origin is the last.
         event.preferred = len(event.origins) - 1 if prime is None else prime
@@ -107,10 +118,12 @@ def _read_origin(event: Event, line: str, line_number: int) -> int:
     return event.add_origin(
         line_number,
         tuple(map(float, clock.groups("nan"))),
-        fixed=line,
-        depth_fixed=line[76] in "fd",
-        agency=line[118:127],
-        source_row=line.rstrip(),
+        {
+            "fixed": line,
+            "depth_fixed": line[76] in "fd",
+            "agency": line[118:127],
+            "source_row": line.rstrip(),
+        },
     )
 
 
@@ -125,6 +138,6 @@ def _read_magnitude(event: Event, line: str, line_number: int, ids: dict[str, in
         ids.get(origin_id) if origin_id else None,
         scale,
         number(line[6:10], line_number, "magnitude"),
-        sigma=number(line[11:14], line_number, "magnitude error"),
-        agency=line[20:29],
+        number(line[11:14], line_number, "magnitude error"),
+        line[20:29],
     )

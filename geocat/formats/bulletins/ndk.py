@@ -55,11 +55,13 @@ def _read_event(event: Event, lines: list[str]) -> None:
     event.add_origin(
         first,
         clock,
-        latitude=number(hypocentre[26:33], first, "latitude"),
-        longitude=number(hypocentre[33:41], first, "longitude"),
-        depth_km=number(hypocentre[41:47], first, "depth_km"),
-        agency="NEIC" if catalogue.startswith("PDE") else catalogue,
-        source_row=hypocentre.rstrip(),
+        {
+            "latitude": number(hypocentre[26:33], first, "latitude"),
+            "longitude": number(hypocentre[33:41], first, "longitude"),
+            "depth_km": number(hypocentre[41:47], first, "depth_km"),
+            "agency": "NEIC" if catalogue.startswith("PDE") else catalogue,
+            "source_row": hypocentre.rstrip(),
+        },
     )
     for scale, field in (("mb", hypocentre[47:51]), ("MS", hypocentre[51:55])):
         event.add_magnitude(first, 0, scale, number(field, first, scale) or math.nan)  # 0.0 is none
@@ -67,10 +69,12 @@ def _read_event(event: Event, lines: list[str]) -> None:
     event.preferred = event.add_origin(
         first + 2,
         clock,
-        fixed=centroid,
-        depth_fixed=centroid[59:63].strip() in ("FIX", "BDY"),
-        agency="GCMT",
-        source_row="\n".join(block[2:]),
+        {
+            "fixed": centroid,
+            "depth_fixed": centroid[59:63].strip() in ("FIX", "BDY"),
+            "agency": "GCMT",
+            "source_row": "\n".join(block[2:]),
+        },
     )
     dyne_cm = number(axes[48:56], first + 4, "moment") * 10 ** number(
         tensor[:2], first + 3, "exponent"

@@ -110,19 +110,21 @@ def _read_header(event: Event, line: str, line_number: int) -> None:
         position = event.add_origin(
             line_number,
             (*clock, _fortran(line[16:20], 1, line_number, "time")),
-            latitude=_fortran(line[23:30], 3, line_number, "latitude"),
-            longitude=_fortran(line[30:38], 3, line_number, "longitude"),
-            depth_km=_fortran(line[38:43], 1, line_number, "depth_km"),
-            depth_fixed=line[43] == "F",
-            agency=line[45:48],
-            source_row=line,
+            {
+                "latitude": _fortran(line[23:30], 3, line_number, "latitude"),
+                "longitude": _fortran(line[30:38], 3, line_number, "longitude"),
+                "depth_km": _fortran(line[38:43], 1, line_number, "depth_km"),
+                "depth_fixed": line[43] == "F",
+                "agency": line[45:48],
+                "source_row": line,
+            },
         )
     for start in (55, 63, 71):
         if not (field := line[start : start + 4]).isspace():
             value, letter = _fortran(field, 1, line_number, "magnitude"), line[start + 4]
             scale = _SCALES.get(letter, f"Nordic {letter}")
             agency = line[start + 5 : start + 8]
-            event.add_magnitude(line_number, position, scale, value, agency=agency)
+            event.add_magnitude(line_number, position, scale, value, math.nan, agency)
 
 
 def _same_origin(event: Event, line: str) -> int | None:

@@ -10,7 +10,7 @@ from lxml import etree
 from lxml.etree import _Element
 
 from geocat.errors import GeocatError
-from geocat.formats.bulletins.collector import BadField, Collector, Event, number
+from geocat.formats.bulletins.collector import VALUE, BadField, Collector, Event, Record, number
 from geocat.formats.table.dates import parse_date, utc_offset
 from geocat.model.scales import MOMENT, plausible_range
 
@@ -40,6 +40,8 @@ def read(text: str, collector: Collector) -> None:
     if "<!DOCTYPE" in text and "<!ENTITY" in text:
         raise GeocatError(f"{source.name}: declares XML entities, which geocat does not expand")
     per_km = 1 if collector.options.depth_unit == "km" else 1000
+    collector.divisors = dict.fromkeys(("depth_km", "depth_error_km"), per_km)
+    collector.divisors |= dict.fromkeys(("horizontal_error_km", "minor_error_km"), 1000)
     # The text is decoded already, so its declaration of an encoding no longer holds.
     data = re.sub(
         r"^\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), text, count=1
@@ -47,7 +49,7 @@ def read(text: str, collector: Collector) -> None:
 
     @cache
     def event_texts() -> list[str]:  # parsed again only if some event is bad
-        return [etree.tostring(one, encoding="unicode") for one in _events(data)]
+        return [etree.tostring(one, encoding="unicode") for one in _events(data, True)]
 
     def event_text(position: int) -> str:
         return event_texts()[position]
@@ -55,7 +57,7 @@ def read(text: str, collector: Collector) -> None:
     try:
         for position, element in enumerate(_events(data)):
             own_text = partial(event_text, position)
-            collector.add(element.sourceline, own_text, _read_event, element, per_km, collector)
+            collector.add(element.sourceline, own_text, _read_event, element, collector)
     except etree.XMLSyntaxError as error:
         raise GeocatError(
             f"{source.name}, line {error.lineno}: the XML is damaged: {error.msg}"
@@ -64,8 +66,8 @@ def read(text: str, collector: Collector) -> None:
     if (
         per_km == 1000
         and depths
-        and max(depths) < 0.7
-        and any(m["value"] >= 5 for m in collector.magnitudes)
+        and max(depths) < 700
+        and any(m[VALUE] >= 5 for m in collector.magnitudes)
     ):
         source.notes.append(
             "QuakeML has depths in metres, and these are all under 700; "
@@ -73,19 +75,31 @@ def read(text: str, collector: Collector) -> None:
         )
 
 
-def _events(data: bytes) -> Iterator[_Element]:
+def _events(data: bytes, as_written: bool = False) -> Iterator[_Element]:
     """Each event, emptied after use. No entity is expanded and nothing is fetched."""
     safe = {"resolve_entities": False, "no_network": True, "load_dtd": False}
-    lean = {"remove_comments": True, "remove_pis": True, "collect_ids": False}
+    lean = {
+        "remove_comments": True,
+        "remove_pis": True,
+        "collect_ids": False,
+        "remove_blank_text": not as_written,
+    }
     for _, element in etree.iterparse(io.BytesIO(data), tag="{*}event", **lean, **safe):
         yield element
         element.clear()
 
 
-@lru_cache(1000)
-def _name(tag: object) -> str:
-    """Without its namespace."""
-    return str(tag).rpartition("}")[2]
+class _LocalNames(dict[object, str]):
+    """Tags without their namespace."""
+
+    def __missing__(self, tag: object) -> str:
+        name = str(tag).rpartition("}")[2]
+        if len(self) < 10_000:
+            self[tag] = name
+        return name
+
+
+_NAMES = _LocalNames()
 
 
 @lru_cache(100)
@@ -99,7 +113,7 @@ def _children(element: _Element | None) -> dict[str, _Element]:
         return _NOTHING
     children = {}
     for child in element[:]:
-        children[_name(child.tag)] = child
+        children[_NAMES[child.tag]] = child
     return children
 
 
@@ -120,7 +134,7 @@ def _quantity(children: dict[str, _Element], name: str) -> tuple[float, float]:
         return _UNKNOWN
     value = sigma = math.nan
     for part in children[name][:]:
-        kind = _name(part.tag)
+        kind = _NAMES[part.tag]
         if kind == "value":
             value = number(part.text, part.sourceline, name)
         elif kind == "uncertainty":
@@ -136,12 +150,12 @@ def _agency(children: dict[str, _Element]) -> str:
     return named or (_text(info, "authorURI") or _text(info, "agencyURI")).rpartition("/")[2]
 
 
-def _read_event(event: Event, element: _Element, per_km: int, collector: Collector) -> None:
+def _read_event(event: Event, element: _Element, collector: Collector) -> None:
     ids, children, magnitudes, mechanisms, descriptions = {}, {}, [], [], []
     for child in element[:]:
-        name = _name(child.tag)
+        name = _NAMES[child.tag]
         if name == "origin":
-            ids[child.get("publicID")] = _read_origin(event, child, per_km)
+            ids[child.get("publicID")] = _read_origin(event, child)
         elif name == "magnitude":
             magnitudes.append(child)
         elif name == "focalMechanism":
@@ -168,7 +182,7 @@ def _read_event(event: Event, element: _Element, per_km: int, collector: Collect
 
 def _read_magnitude(event: Event, element: _Element, ids: dict[str, int]) -> None:
     parts = _children(element)
-    if _text(parts, "methodID").startswith(DERIVED_METHOD):
+    if "methodID" in parts and _text(parts, "methodID").startswith(DERIVED_METHOD):
         return
     value, sigma = _quantity(parts, "mag")
     # A magnitude that its own author rejected is kept, under a name that feeds no rule.
@@ -178,9 +192,9 @@ def _read_magnitude(event: Event, element: _Element, ids: dict[str, int]) -> Non
         ids.get(_text(parts, "originID")),
         _text(parts, "type") + rejected,
         value,
-        sigma=sigma,
-        agency=_agency(parts),
-        macroseismic=element.get(_MACROSEISMIC) == "true",
+        sigma,
+        _agency(parts),
+        (_MACROSEISMIC, "true") in element.items(),
     )
 
 
@@ -195,37 +209,29 @@ def _clock(text: str, line: int) -> tuple[tuple[float, ...], float]:
     raise BadField(line, "time", f"{text[:60]!r}: not a date and time")
 
 
-def _read_origin(event: Event, element: _Element, per_km: int) -> int:
+def _read_origin(event: Event, element: _Element) -> int:
     children, line = _children(element), element.sourceline
     time = _children(children.get("time"))
-    clock, shift = _clock(_text(time, "value"), line)
-    latitude, north = _quantity(children, "latitude")
-    longitude, east = _quantity(children, "longitude")
-    depth, depth_error = _quantity(children, "depth")
-    position = event.add_origin(
-        line,
-        clock,
-        shift_s=shift,
-        time_precision=element.get(_TIME_PRECISION),
-        time_error_s=_number(time, "uncertainty"),
-        latitude=latitude,
-        longitude=longitude,
-        latitude_error_deg=north,
-        longitude_error_deg=east,
-        depth_km=round(depth / per_km, 9),
-        depth_error_km=round(depth_error / per_km, 9),
-        depth_fixed=_text(children, "depthType") == "operator assigned",
-        agency=_agency(children),
-    )
-    if ellipse := _children(children.get("originUncertainty")):
+    origin: Record = {"agency": _agency(children)}
+    clock, origin["shift_s"] = _clock(_text(time, "value"), line)
+    origin["latitude"], origin["latitude_error_deg"] = _quantity(children, "latitude")
+    origin["longitude"], origin["longitude_error_deg"] = _quantity(children, "longitude")
+    origin["depth_km"], origin["depth_error_km"] = _quantity(children, "depth")
+    if "uncertainty" in time:
+        origin["time_error_s"] = _number(time, "uncertainty")
+    if "depthType" in children:
+        origin["depth_fixed"] = _text(children, "depthType") == "operator assigned"
+    if "originUncertainty" in children:
+        ellipse = _children(children["originUncertainty"])
         has_axes = "maxHorizontalUncertainty" in ellipse
         major = "maxHorizontalUncertainty" if has_axes else "horizontalUncertainty"
-        event.origins[position].update(
-            horizontal_error_km=round(_number(ellipse, major) / 1000, 9),
-            minor_error_km=round(_number(ellipse, "minHorizontalUncertainty") / 1000, 9),
-            error_azimuth_deg=_number(ellipse, "azimuthMaxHorizontalUncertainty"),
-        )
-    return position
+        origin["horizontal_error_km"] = _number(ellipse, major)
+        origin["minor_error_km"] = _number(ellipse, "minHorizontalUncertainty")
+        origin["error_azimuth_deg"] = _number(ellipse, "azimuthMaxHorizontalUncertainty")
+    for name, value in element.items():  # quicker than `get`, which must parse the name
+        if name == _TIME_PRECISION:
+            origin["time_precision"] = value
+    return event.add_origin(line, clock, origin)
 
 
 def _read_moment(
@@ -237,10 +243,10 @@ def _read_moment(
         return
     line, (low, high) = tensor["scalarMoment"].sourceline, plausible_range(MOMENT)
     # Some writers put dyn·cm here, which makes the moment 4.7 magnitudes too large.
-    largest = max((one["value"] for one in event.magnitudes if one["value"] <= 10), default=10)
+    largest = max((one[VALUE] for one in event.magnitudes if one[VALUE] <= 10), default=10)
     if not low <= moment <= min(high, 10 ** (1.5 * (largest + 3.5) + 9.1)):
         collector.source.notes.append(f"line {line}: skipped a scalar moment that cannot be in N·m")
         return
     origin = ids.get(_text(tensor, "derivedOriginID"))
     agency = _agency(tensor) or _agency(mechanism)
-    event.add_magnitude(line, origin, MOMENT, moment, sigma=sigma, agency=agency)
+    event.add_magnitude(line, origin, MOMENT, moment, sigma, agency)

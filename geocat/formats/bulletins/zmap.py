@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from geocat.formats.bulletins.collector import BadField, Collector, Event, number
+from geocat.formats.bulletins.collector import SCALE, BadField, Collector, Event, number
 from geocat.model import times
 
 NAME = "ZMAP"
@@ -53,7 +53,7 @@ def read(text: str, collector: Collector) -> None:
     width = int(np.median([len(line.split()) for _, line in rows]) + 0.5)
     for line_number, line in rows:
         collector.add(line_number, partial(str, line), _read_event, line, width)
-    if any(one["written_scale"] == _DERIVED_SCALE for one in collector.magnitudes):
+    if any(one[SCALE] == _DERIVED_SCALE for one in collector.magnitudes):
         collector.source.notes.append(
             f"geocat derived these magnitudes, so they are kept as {_DERIVED_SCALE} and give no M"
         )
@@ -67,7 +67,7 @@ def _read_event(event: Event, line: str, width: int) -> None:
     row |= {name: number(cell, event.line, name) for name, cell in zip(FIELDS, cells, strict=False)}
     places = ("longitude", "latitude", "depth_km", "horizontal_error_km", "depth_error_km")
     event.add_origin(
-        event.line, _clock(row), **{name: row[name] for name in places}, source_row=line
+        event.line, _clock(row), {"source_row": line} | {name: row[name] for name in places}
     )
     scale = _DERIVED_SCALE if _DERIVED.fullmatch(cells[5]) else ""
     event.add_magnitude(event.line, 0, scale, row["magnitude"], sigma=row["sigma"])
