@@ -5,6 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 
+from geocat import progress
 from geocat.formats import Files, read
 from geocat.model.bulletin import Bulletin
 from geocat.model.classes import Classes
@@ -34,9 +35,10 @@ def unify(
 
 def unify_bulletin(bulletin: Bulletin, rules: RulesLike, strict: bool) -> Unified:
     rule_set = load_rules(rules)
-    return Unified.compute(
-        bulletin, rule_set.strict() if strict else rule_set, builtin_layer(rule_set.layer)
-    )
+    with progress.step("finding regions and M"):
+        return Unified.compute(
+            bulletin, rule_set.strict() if strict else rule_set, builtin_layer(rule_set.layer)
+        )
 
 
 def labelled_frame(unified: Unified, classes: Sequence[float] | None) -> gpd.GeoDataFrame:

@@ -13,6 +13,8 @@ from playwright.sync_api import sync_playwright
 from geocat import Catalog
 from geocat.cli import main
 
+from helpers import KURILS, table
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -154,3 +156,12 @@ def open_page(browser):
     yield open_file
     context.close()
     assert problems == []
+
+
+@pytest.fixture
+def filled(catalog, write):
+    """Two solutions of one event, and the file of a border edit that moves it."""
+    write(KURILS, "kurils.csv")
+    rows = {"agency": "KAGSR", "Ks": 12.1, "note": "a\tb\\"}, {"agency": "SAGSR", "Kc": 9.2}
+    catalog.import_files(write(table(*rows, latitude=49.5, longitude=156)))
+    return catalog

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from geocat.demo import CAUCASUS
+from geocat.formats.plain_tables import with_text_times
 from geocat.model.scales import ENERGY_CLASSES, MAGNITUDES
 
 DATA = Path(__file__).parent / "data"
@@ -76,3 +78,20 @@ def random_table(seed, count):
         }
         parts.append(pd.DataFrame(magnitude)[["magSource", "magType", "mag", "magError"]])
     return pd.concat(parts, axis=1).to_csv(index=False)
+
+
+KURILS = "code,corners\nkuril_okhotsk,45N-153E 50N-153E 50N-159E 45N-159E"
+COMMANDS = {
+    "import": ["import", CAUCASUS],
+    "merge": ["merge"],
+    "regions apply": ["regions", "apply", "kurils.csv", "--take-overlap", "-m", "x"],
+    "rules use": ["rules", "use", "kazakhstan-mw"],
+}
+
+
+def everything(catalog):
+    tables = catalog.query(), catalog.query(origins=True), catalog.sources(), catalog.regions()
+    return [
+        with_text_times(one).to_csv()
+        for one in (*tables, catalog.editor.history(), catalog.decisions.journal())
+    ]

@@ -1,32 +1,25 @@
-"""Crashes, races and moves. Afterwards the catalogue is whole, and the next command works."""
+"""Crashes and races. Afterwards the catalogue is whole, and the next command works."""
 
+import contextlib
 import os
+import pty
+import re
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import psycopg
 import pytest
 
-from geocat import Catalog, GeocatError
 from geocat.demo import CAUCASUS, KAZAKHSTAN
-from geocat.formats.plain_tables import with_text_times
-from geocat.store import schema
+from geocat.store import load
 from geocat.store.cluster import Cluster
-from geocat.store.database import Database
 
-from helpers import DATA, assert_same_events, table
-
-KURILS = "code,corners\nkuril_okhotsk,45N-153E 50N-153E 50N-159E 45N-159E"
-COMMANDS = {
-    "import": ["import", CAUCASUS],
-    "merge": ["merge"],
-    "regions apply": ["regions", "apply", "kurils.csv", "--take-overlap", "-m", "x"],
-    "rules use": ["rules", "use", "kazakhstan-mw"],
-}
+from helpers import COMMANDS, DATA, everything
 
 
 def start(*arguments):
@@ -48,22 +41,6 @@ def held_in_mid_write(blocker, arguments):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.02)
     return process
-
-
-def everything(catalog):
-    tables = catalog.query(), catalog.query(origins=True), catalog.sources(), catalog.regions()
-    return [
-        with_text_times(one).to_csv()
-        for one in (*tables, catalog.editor.history(), catalog.decisions.journal())
-    ]
-
-
-@pytest.fixture
-def filled(catalog, write):
-    write(KURILS, "kurils.csv")
-    rows = {"agency": "KAGSR", "Ks": 12.1, "note": "a\tb\\"}, {"agency": "SAGSR", "Kc": 9.2}
-    catalog.import_files(write(table(*rows, latitude=49.5, longitude=156)))
-    return catalog
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=["killed", "ctrl-c"])
@@ -105,6 +82,58 @@ def test_two_first_runs_then_a_killed_server_and_a_stale_lock(cli, cluster):
     cli("db", "check")
 
 
+def test_a_server_that_cannot_write_and_a_crash_after_a_large_import(cli, cluster, monkeypatch):
+    monkeypatch.setattr(load, "LARGE_IMPORT", 1)  # so the rows bypass the log
+    cli("import", KAZAKHSTAN)
+    blocker = psycopg.connect(cli("db", "url").out.strip().replace("+psycopg", ""))
+    importing = held_in_mid_write(blocker, COMMANDS["import"])
+    (writer,) = blocker.execute("SELECT pid FROM pg_locks WHERE NOT granted").fetchone()
+    # Its writes now fail as on a full disk. When its log fails so, the server restarts.
+    owner = cluster.data.stat()
+    account = {"user": owner.st_uid, "group": owner.st_gid} if os.geteuid() == 0 else {}
+    subprocess.run(["prlimit", f"--pid={writer}", "--fsize=0"], check=True, **account)
+    blocker.close()
+    assert "File too large" in importing.communicate(timeout=60)[1] and importing.returncode == 1
+    assert len(cli("query").rows) == 95
+    assert "automatic recovery" in (cluster.data / "server.log").read_text()
+    cli(*COMMANDS["import"])
+    cli("db", "check")
+
+
+def test_a_server_without_postgis(cli, cluster, sql, monkeypatch):
+    """PostgreSQL finds its files from where its programs are, so a copy can lack PostGIS."""
+    places = dict(sql.execute("SELECT name, setting FROM pg_config").fetchall())
+    with tempfile.TemporaryDirectory() as root:
+        Path(root).chmod(0o755)
+        programs, shared, libraries = (
+            Path(root + places[name]) for name in ("BINDIR", "SHAREDIR", "PKGLIBDIR")
+        )
+        shutil.copytree(places["BINDIR"], programs)
+        shutil.copytree(places["SHAREDIR"], shared, ignore=shutil.ignore_patterns("*postgis*"))
+        libraries.symlink_to(places["PKGLIBDIR"])
+        with monkeypatch.context() as patched:
+            patched.setenv("GEOCAT_PG_BIN", str(programs))
+            message = cli("import", CAUCASUS, "--db", cluster.folder, code=1).err
+            assert "has no PostGIS" in message and "apt-get install" in message
+            cluster.stop()
+    assert "40 loaded" in cli("import", CAUCASUS, "--db", cluster.folder).err
+
+
+def test_a_long_job_shows_progress_on_a_terminal_and_wipes_it(db, filled):
+    screen, terminal = pty.openpty()
+    with psycopg.connect(db) as blocker:
+        blocker.execute("SELECT geocat.take_turn()")
+        process = subprocess.Popen([sys.executable, "-m", "geocat", "merge"], stderr=terminal)
+        os.close(terminal)
+        shown = b""
+        while b"waiting for another writer" not in shown:
+            shown += os.read(screen, 1000)
+    with contextlib.suppress(OSError):  # how Linux ends a terminal's output
+        while more := os.read(screen, 1000):
+            shown += more
+    assert process.wait() == 0 and re.search(r"\r +\r2 events → 1;", shown.decode())
+
+
 @pytest.mark.skipif(os.geteuid() != 0, reason="only root can act as another user")
 def test_another_user_cannot_reach_the_cluster(cli, db):
     path = psycopg.conninfo.conninfo_to_dict(db)["host"]
@@ -142,68 +171,3 @@ def test_a_cluster_of_another_major_version(cli, cluster):
         shutil.chown(cluster.data, "nobody")
     message = cli("query", code=1).err
     assert "made by PostgreSQL 9" in message and "geocat db backup" in message
-
-
-def test_a_backup_carries_everything(cli, filled, new_database, write):
-    filled.import_files(write(table({"time": "-0250", "MS": 7}), "old.csv"))
-    for command in ("merge", "regions apply"):
-        cli(*COMMANDS[command])
-    cli("event", "prefer", 1, "--agency", "KAGSR", "-m", "why")
-    cli("rules", "use", "gsras-2016")
-    cli("db", "backup", "all.backup")
-    before = everything(filled)
-    for template in ("template0", "geocat"):
-        other = new_database(template)
-        cli("db", "restore", "all.backup", "--db", other)
-        with Catalog(other) as restored:
-            assert everything(restored) == before
-            restored.import_files(CAUCASUS)
-            assert (
-                restored.query()["event_id"].max() == 43 and restored.editor.revert(1).version == 3
-            )
-
-    cli("import", CAUCASUS)
-    assert "--force" in cli("db", "restore", "all.backup", code=1).err
-    cut = write(Path("all.backup").read_bytes()[:-200], "cut.backup")
-    assert "not a whole geocat backup" in cli("db", "restore", cut, "--force", code=1).err
-    assert len(filled.query()) == 42
-    cli("db", "restore", "all.backup", "--force")
-    assert everything(filled) == before
-
-
-def test_check_finds_and_repairs_a_wrong_value(cli, filled, sql):
-    before = filled.query()
-    sql.execute("UPDATE geocat.event SET m_exact = 9 WHERE event_id = 1")
-    sql.execute("DELETE FROM geocat.event WHERE event_id = 2")
-    first, second = cli("db", "check", code=1).rows
-    assert first == {"event_id": "1", "columns": "m_exact"} and second["event_id"] == "2"
-    cli("db", "check", "--repair")
-    assert_same_events(filled.query(), before)
-
-
-@pytest.mark.parametrize("revision", schema.known_revisions()[:-1])
-def test_migrations_go_up_with_data_in_place(cli, db, filled, new_database, revision):
-    old = Database(url := new_database("template0"))
-    with old.transaction() as connection:
-        schema.migrate(connection, revision)
-    old.close()
-    kept = ["source", "origin", "magnitude", "region", "rule_set"]
-    kept += ["region_version", "region_snapshot"] * (revision >= "0002")
-    listing = """SELECT string_agg(column_name, ',') FROM information_schema.columns
-                 WHERE table_schema = 'geocat' AND table_name = %s AND is_generated = 'NEVER'"""
-    with psycopg.connect(db) as present, psycopg.connect(url) as earlier:
-        earlier.execute("SET session_replication_role = replica")
-        for name in kept:
-            target = f"geocat.{name} ({earlier.execute(listing, [name]).fetchone()[0]})"
-            with (
-                present.cursor().copy(f"COPY {target} TO STDOUT") as out,
-                earlier.cursor().copy(f"COPY {target} FROM STDIN") as into,
-            ):
-                into.write(b"".join(out))
-        earlier.execute("UPDATE geocat.rule_set SET statement = 'as an older geocat compiled it'")
-    with pytest.raises(GeocatError, match="geocat db upgrade"):
-        Catalog(url)
-    cli("db", "upgrade", "--db", url)
-    with Catalog(url) as upgraded:
-        assert_same_events(upgraded.query(), filled.query())
-        assert upgraded.editor.history()["version"].tolist() == [1]

@@ -227,8 +227,8 @@ def test_tcp_needs_a_password_and_the_qgis_project_has_none(cli, tmp_path):
         url = cli("db", "url", "--role", "editor").out.strip().replace("+psycopg", "")
         with psycopg.connect(url, passfile=str(passwords)) as connection:
             assert connection.execute("SHOW listen_addresses").fetchone() == ("127.0.0.1",)
-        with pytest.raises(psycopg.OperationalError, match="password authentication failed"):
-            psycopg.connect(url, password="wrong")
+        refusal = cli("query", "--db", url.replace("@", ":s3cret@"), code=1).err
+        assert "password authentication failed" in refusal and "s3cret" not in refusal
         cli("qgis", "-o", "project")
         project = (tmp_path / "project/geocat.qgs").read_text()
         for line in passwords.read_text().split():

@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,8 +44,9 @@ def print_table(
         _print_aligned(tables, overview, None if style else _MOST_ROWS_ON_SCREEN)
     else:
         sys.stdout.flush()
-        (write_json if style == "json" else write_csv)(tables, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        with progress.aside() if sys.stdout.isatty() else nullcontext():
+            (write_json if style == "json" else write_csv)(tables, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
 
 
 def _print_aligned(
@@ -72,8 +74,9 @@ def _print_aligned(
         align = str.rjust if pd.api.types.is_numeric_dtype(values) else str.ljust
         width = max(map(len, cells))
         columns.append([align(cell, width) for cell in cells])
-    for row in zip(*columns, strict=True):
-        print("  ".join(row).rstrip())
+    with progress.aside():
+        for row in zip(*columns, strict=True):
+            print("  ".join(row).rstrip())
     if total > len(table) or overview:
         rows = (
             f"the first {len(table)} of {total} rows" if total > len(table) else "the main columns"

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from geocat import progress
 from geocat.errors import GeocatError
 from geocat.language import Language
 from geocat.model.classes import Classes
@@ -15,6 +16,7 @@ from geocat.regions import Layer, builtin_layer
 __all__ = ["make_map"]
 
 
+@progress.step("drawing the map")
 def make_map(
     events: pd.DataFrame,
     path: str | PathLike[str] | None = None,

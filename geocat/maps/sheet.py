@@ -140,9 +140,10 @@ class Sheet:
                 )
         taken: list[Bbox] = []
         named: set[str] = set()
+        labelled_as_usual = {edge for unusual, edge, _, _ in crossings if not unusual}
         for unusual, edge, words, point in sorted(crossings, key=lambda crossing: crossing[0]):
-            # Meridians belong at the top and bottom, and parallels at the sides.
-            if unusual and words in named:
+            # Meridians belong at the top and bottom, and parallels at the sides. No edge has both.
+            if unusual and (words in named or edge in labelled_as_usual):
                 continue
             offset, alignment = _SIDES[edge]
             label = self.axes.annotate(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
+from geocat import progress
 from geocat.errors import GeocatError, counted, listed
 from geocat.merge.grouping import Verdict, group_reports
 from geocat.merge.pairs import Windows
@@ -40,11 +41,13 @@ def merge(database: Database, dry_run: bool = False, **given: float | None) -> M
             take_turn(connection)
         stated = {name: value for name, value in given.items() if value is not None}
         windows = Windows(**(reports.last_windows(connection) | stated))
-        origins = reports.origins_to_group(connection).assign(automatic=True)
-        moves = _moves(connection, origins, windows)
+        with progress.step("comparing solutions"):
+            origins = reports.origins_to_group(connection).assign(automatic=True)
+            moves = _moves(connection, origins, windows)
         if not dry_run:
             newly_merged = reports.mark_merged(connection, asdict(windows))
-            reports.move(connection, moves, also=newly_merged)
+            with progress.step("joining events"):
+                reports.move(connection, moves, also=newly_merged)
     ids = origins.drop_duplicates("report_id").set_index("report_id")["event_id"]
     after = moves.set_index("report_id")["event_id"].combine_first(ids)
     return Merged(ids.nunique(), after.nunique(), moves)

@@ -12,6 +12,7 @@ import numpy as np
 import obspy
 import pandas as pd
 
+from geocat import progress
 from geocat.errors import GeocatError, counted
 from geocat.formats.inputs import inputs
 from geocat.source.event import SourceEvent, read_event
@@ -85,7 +86,7 @@ def measure(
         notes.append(
             f"warning: the event is outside the area of the profile {settings.name}; see --profile"
         )
-    for name, traces in sorted(stations.items()):
+    for name, traces in progress.each("measuring stations", sorted(stations.items())):
         rows.append(_station_row(name, traces, channels, event, settings, fits))
         notes += [f"{name}: {rows[-1]['remark']}"] * bool(rows[-1]["remark"])
     rows.append(_event_row(pd.DataFrame(rows, columns=_COLUMNS), settings))

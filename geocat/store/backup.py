@@ -4,21 +4,29 @@ import io
 import json
 import zipfile
 import zlib
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from psycopg import Connection, sql
+from psycopg.types.json import Jsonb
 
+from geocat import progress
 from geocat.errors import GeocatError
 from geocat.files import replacing
+from geocat.rules import DEFAULT_RULES, load_rules
 from geocat.store import schema
-from geocat.store.bulk import copied_rows
+from geocat.store.bulk import copied_rows, indexed_afterwards
 from geocat.store.database import Database, driver
+from geocat.store.load import LARGE_IMPORT
 from geocat.store.rules_in_use import install_defaults
-from geocat.store.tables import metadata
+from geocat.store.tables import event, magnitude, metadata, origin
 
 FORMAT = 1
+# The last migration that changed a table that backups keep. Later ones need not be replayed.
+_SAME_TABLES_SINCE = "0004"
+_BYTES_IN_A_ROW, _LARGE_TABLES = 250, (origin, magnitude, event)
 _MANIFEST = "geocat-backup.json"
 # These are derived again on restoring, or made by the migrations.
 _NOT_KEPT = ("event", "agency_order", "alembic_version")
@@ -30,7 +38,8 @@ _TABLES = """
     GROUP BY relname"""
 _HAS_WORK = """
     SELECT EXISTS (SELECT FROM geocat.source) OR EXISTS (SELECT FROM geocat.decision)
-        OR EXISTS (SELECT FROM geocat.region_version WHERE reason <> 'built-in outlines')"""
+        OR EXISTS (SELECT FROM geocat.region_version WHERE reason <> 'built-in outlines')
+        OR EXISTS (SELECT FROM geocat.rule_set WHERE texts <> %s)"""
 
 
 def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
@@ -58,7 +67,7 @@ def back_up(database: Database, path: str | PathLike[str]) -> None:
         }
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
-            for table in wanted:
+            for table in progress.each("backing up", wanted):
                 with (
                     archive.open(f"{table}.tsv", "w", force_zip64=True) as member,
                     io.BufferedWriter(member, 2**20) as file,
@@ -90,17 +99,25 @@ def _restore(
         raise GeocatError(f"{archive.filename}: was made by a newer geocat")
     with database.transaction() as connection:
         raw = driver(connection)
-        if schema.stored_revision(connection) not in (None, manifest["schema"]):
+        newest, present = schema.known_revisions()[-1], schema.stored_revision(connection)
+        fitting = newest if manifest["schema"] >= _SAME_TABLES_SINCE else manifest["schema"]
+        if present is not None and present > fitting:
             raise GeocatError(
                 f"{archive.filename}: has schema {manifest['schema']}, and {database} another; "
                 "restore it into a new folder or an empty database"
             )
-        schema.migrate(connection, manifest["schema"])
-        if not overwrite and raw.execute(_HAS_WORK).fetchall()[0][0]:
+        schema.migrate(connection, fitting)
+        default_rules = Jsonb(load_rules(DEFAULT_RULES).texts)
+        if not overwrite and raw.execute(_HAS_WORK, [default_rules]).fetchall()[0][0]:
             raise GeocatError(
                 f"database {database} holds data, which would be lost; --force replaces it"
             )
-        _load(raw, archive, manifest)
+        rows = sum(entry.file_size for entry in archive.infolist()) / _BYTES_IN_A_ROW
+        with (
+            indexed_afterwards(connection, _LARGE_TABLES) if rows > LARGE_IMPORT else nullcontext()
+        ):
+            _load(raw, archive, manifest)
+        raw.execute("ANALYZE geocat.origin, geocat.magnitude")
         schema.migrate(connection)
         install_defaults(connection)
         raw.execute("ANALYZE geocat.event")
@@ -113,14 +130,14 @@ def _load(raw: Connection[Any], archive: zipfile.ZipFile, manifest: dict[str, An
     raw.execute(sql.SQL("TRUNCATE {}").format(sql.SQL(", ").join(tables)))
     for table, columns in manifest["tables"].items():
         with (
+            progress.step(f"restoring {table}", archive.getinfo(f"{table}.tsv").file_size) as step,
             archive.open(f"{table}.tsv") as file,
             raw.cursor().copy(_copy(table, columns, "FROM STDIN")) as copy,
         ):
             while data := file.read(2**20):
                 copy.write(data)
-    raw.execute(
-        "ALTER TABLE geocat.region ENABLE TRIGGER USER; ANALYZE geocat.origin, geocat.magnitude"
-    )
+                step.done += len(data)
+    raw.execute("ALTER TABLE geocat.region ENABLE TRIGGER USER")
     # The rules are compiled afresh from their text, so a backup can never bring SQL to run.
     raw.execute("UPDATE geocat.rule_set SET statement = ''")
     for name, value in manifest["sequences"].items():

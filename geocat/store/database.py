@@ -1,6 +1,7 @@
 """Reaching a database: a private cluster in a folder, or any PostGIS server by its URL."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,9 +11,11 @@ from typing import TYPE_CHECKING
 
 import psycopg
 from platformdirs import user_data_path
+from psycopg.pq import PGconn, Ping
 from sqlalchemy import URL, Connection, Engine, create_engine, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
+from geocat import progress
 from geocat.errors import GeocatError
 
 if TYPE_CHECKING:
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 
 READER, EDITOR = "geocat_reader", "geocat_editor"
 Location = str | PathLike[str] | None
+_LONGEST_RECOVERY_S = 600
 _SESSION = "SET timezone = 'UTC'; SET jit = off; SET extra_float_digits = 1; SET work_mem = '64MB'"
 
 
@@ -99,11 +103,10 @@ class Database:
         settings = {"connect_timeout": "15", "application_name": "geocat"}
         settings |= url.translate_connect_args(username="user", database="dbname")
         settings |= {name: ",".join(values) for name, values in url.normalized_query.items()}
-        connection = psycopg.connect(
-            psycopg.conninfo.make_conninfo(**settings),
-            client_encoding="utf8",
-            prepare_threshold=None,
-        )
+        target = psycopg.conninfo.make_conninfo(**settings)
+        if self.cluster:
+            _await_recovery(target)
+        connection = psycopg.connect(target, client_encoding="utf8", prepare_threshold=None)
         connection.execute(_SESSION)
         connection.commit()
         return connection
@@ -114,6 +117,14 @@ class Database:
             parts = (error.diag.message_primary, error.diag.message_detail, error.diag.message_hint)
             text = "\n".join(filter(None, parts))
         return GeocatError(f"database {self}: {text}")
+
+
+def _await_recovery(target: str) -> None:
+    """After a crash, such as on a full disk, a server turns clients away while it recovers."""
+    deadline = time.monotonic() + _LONGEST_RECOVERY_S
+    with progress.step("waiting for the server to recover"):
+        while PGconn.ping(target.encode()) == Ping.REJECT and time.monotonic() < deadline:
+            time.sleep(0.1)
 
 
 def url_text(url: URL) -> str:

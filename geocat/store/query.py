@@ -25,6 +25,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.types import NullType
 
+from geocat import progress
 from geocat.model.bulletin import (
     ERROR_COLUMNS,
     EVENT_COLUMNS,
@@ -79,7 +80,7 @@ def fetch_in_parts(
     pattern = None
     if len(ids) > EVENTS_AT_ONCE:
         pattern = fetch(connection, event, _one_of_each_kind(connection, event, ids), rules, layer)
-    for start in range(0, max(len(ids), 1), EVENTS_AT_ONCE):
+    for start in progress.each("fetching events", range(0, max(len(ids), 1), EVENTS_AT_ONCE)):
         part = fetch(connection, event, ids[start : start + EVENTS_AT_ONCE], rules, layer)
         part.pattern = pattern
         yield part
@@ -119,7 +120,8 @@ def fetch_matching(
 ) -> Unified:
     """`fetch` of `matching`, in one query fewer."""
     query = selection(event, layer, filters).with_only_columns(*event.c[COLUMNS])
-    return _with_reports(connection, copy_out(connection, query), rules, layer)
+    with progress.step("fetching events"):
+        return _with_reports(connection, copy_out(connection, query), rules, layer)
 
 
 def _with_reports(

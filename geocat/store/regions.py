@@ -20,6 +20,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql
 
+from geocat import progress
 from geocat.errors import GeocatError, unknown
 from geocat.files import current_user
 from geocat.regions.layer import ATTRIBUTES, Layer
@@ -99,7 +100,8 @@ def save_layer(connection: Connection, layer: Layer, reason: str) -> Version | N
         connection.execute(
             upsert.on_conflict_do_update(index_elements=["layer", "code"], set_=fresh)
         )
-    connection.execute(text("SET CONSTRAINTS geocat.settle IMMEDIATE"))
+    with progress.step("moving events to their new regions"):
+        connection.execute(text("SET CONSTRAINTS geocat.settle IMMEDIATE"))
     connection.execute(text("SET CONSTRAINTS geocat.settle DEFERRED"))
     made = select(*region_version.c["layer", "version", "changed", "events"])
     row = connection.execute(

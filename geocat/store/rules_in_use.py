@@ -4,6 +4,7 @@ from functools import cache, partial
 
 from sqlalchemy import Connection, delete, func, insert, select, text
 
+from geocat import progress
 from geocat.regions import Layer, builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import compiled
@@ -20,7 +21,8 @@ _WRITERS = text("""
 
 def take_turn(connection: Connection) -> None:
     """Wait for other writers. The turn lasts until the transaction ends."""
-    connection.execute(select(func.geocat.take_turn()))
+    with progress.step("waiting for another writer"):
+        connection.execute(select(func.geocat.take_turn()))
 
 
 def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
@@ -66,7 +68,8 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
     connection.execute(delete(agency_order))
     orders = [list(priority.agencies) for priority in rules.priorities]
     connection.execute(insert(agency_order).values(list(enumerate(orders))))
-    connection.execute(delete(event))
+    with progress.step("clearing the old regions and M"):
+        connection.execute(delete(event))
     derive_new(connection, every_event(connection))
 
 

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from geocat import progress
 from geocat.errors import GeocatError, unknown
 from geocat.files import replacing
 from geocat.formats.writers.export import Export
@@ -48,7 +49,7 @@ def write(export: Export, path: str | PathLike[str], to: str | None = None) -> l
         raise GeocatError(f"{path}: a Shapefile's name must end in .shp")
     module = import_module(f"{__name__}.{FORMATS[name][0]}")
     writer: Callable[[Export, Path], Any] = getattr(module, f"write_{name}")
-    with replacing(path) as draft:
+    with progress.step("writing"), replacing(path) as draft:
         writer(export, draft)
     if name == "shp":
         for index in (".qix", ".sbn", ".sbx"):  # a GIS's index of the old file would hide events
