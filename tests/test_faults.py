@@ -88,14 +88,17 @@ def test_a_server_that_cannot_write_and_a_crash_after_a_large_import(cli, cluste
     blocker = psycopg.connect(cli("db", "url").out.strip().replace("+psycopg", ""))
     importing = held_in_mid_write(blocker, COMMANDS["import"])
     (writer,) = blocker.execute("SELECT pid FROM pg_locks WHERE NOT granted").fetchone()
-    # Its writes now fail as on a full disk. When its log fails so, the server restarts.
+    # Its writes now fail, as on a full disk.
     owner = cluster.data.stat()
     account = {"user": owner.st_uid, "group": owner.st_gid} if os.geteuid() == 0 else {}
     subprocess.run(["prlimit", f"--pid={writer}", "--fsize=0"], check=True, **account)
-    blocker.close()
+    blocker.rollback()
     assert "File too large" in importing.communicate(timeout=60)[1] and importing.returncode == 1
+    # When one of its processes dies, the server drops all that it has in memory, and recovers.
+    os.kill(blocker.info.backend_pid, signal.SIGKILL)
+    while "reinitializing" not in (cluster.data / "server.log").read_text():
+        time.sleep(0.005)
     assert len(cli("query").rows) == 95
-    assert "automatic recovery" in (cluster.data / "server.log").read_text()
     cli(*COMMANDS["import"])
     cli("db", "check")
 

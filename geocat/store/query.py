@@ -1,6 +1,7 @@
 """Reading events back."""
 
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ from sqlalchemy import (
     func,
     literal,
     select,
+    true,
 )
 from sqlalchemy.types import NullType
 
@@ -42,7 +44,7 @@ from geocat.store import tables
 from geocat.store.bulk import copy_out
 from geocat.store.filters import Filters
 from geocat.store.tables import magnitude, origin
-from geocat.summary import Gaps
+from geocat.summary import NO_LOCATION, OUTSIDE, Gaps
 from geocat.unified import Unified
 
 Ids = NDArray[np.int64]
@@ -174,14 +176,23 @@ def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:
 def count_gaps(connection: Connection, of: int | range | None = None) -> Gaps:
     """For the events of one source, or those in a range of ids, or all."""
     event = tables.event.c
-    causes = (origin.c.latitude.is_not(None), event.region.is_not(None), event.m_reason)
-    query = select(*causes, func.count()).where(origin.c.id == event.origin_id).group_by(*causes)
-    query = query.where(event.region.is_(None) | event.m_reason.is_not(None))
+    chosen = []
     if isinstance(of, range):
-        query = query.where(event.event_id.between(of.start, of.stop - 1))
+        chosen = [event.event_id.between(of.start, of.stop - 1)]
     elif of is not None:
-        query = query.where(origin.c.source == of)
-    return Gaps.counted(connection.execute(query))
+        chosen = [
+            event.origin_id.in_(select(origin.c.id).where(origin.c.source == of).correlate(None))
+        ]
+    has_region = event.region.is_not(None)
+    by_cause = select(true(), has_region, event.m_reason, func.count()).where(*chosen)
+    by_cause = by_cause.where(~has_region | event.m_reason.is_not(None))
+    gaps = Gaps.counted(connection.execute(by_cause.group_by(has_region, event.m_reason)))
+    # Counted apart, since the index finds these few at once.
+    unplaced = select(func.count()).where(origin.c.id == event.origin_id, origin.c.geom.is_(None))
+    if count := connection.scalar(unplaced.where(*chosen)):
+        gaps.no_region[NO_LOCATION] = count
+        gaps.no_region -= Counter({OUTSIDE: count})
+    return gaps
 
 
 def years(connection: Connection) -> list[int]:

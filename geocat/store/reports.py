@@ -17,12 +17,14 @@ from geocat.store.tables import event, magnitude, origin, retired_id, source
 _SAMPLE = 1000
 # The usual fixed window. It only hints at duplicates; `merge` is what finds them.
 _DUPLICATES = text(f"""
-    WITH waiting AS MATERIALIZED (
-        SELECT id FROM geocat.origin WHERE preferred AND source IN (
-            SELECT id FROM geocat.source
-            WHERE merged_with IS NULL AND (CAST(:sources AS int[]) IS NULL OR id = ANY (:sources)))
-    ), sample AS (
-        SELECT id FROM waiting WHERE id % (SELECT 1 + count(*) / {_SAMPLE} FROM waiting) = 0
+    WITH waiting AS (
+        SELECT array_agg(id) AS sources, coalesce(sum(events), 0) AS events FROM geocat.source
+        WHERE merged_with IS NULL AND (CAST(:sources AS int[]) IS NULL OR id = ANY (:sources))
+    ), sample AS MATERIALIZED (
+        SELECT event_id, source, agency, time, time_precision, geom FROM geocat.origin
+        WHERE (SELECT events > 0 FROM waiting)
+          AND id % (SELECT 1 + events / {_SAMPLE} FROM waiting) = 0
+          AND preferred AND source = ANY (CAST((SELECT sources FROM waiting) AS int[]))
     )
     SELECT count(*) FILTER (WHERE EXISTS (
                SELECT FROM geocat.origin AS other
@@ -31,8 +33,8 @@ _DUPLICATES = text(f"""
                  AND (other.source <> own.source OR other.agency <> own.agency)
                  AND other.time_precision NOT IN ('year', 'month')
                  AND ST_DistanceSphere(other.geom, own.geom) < 100000
-           )) * (SELECT count(*) FROM waiting) / greatest(count(*), 1)
-    FROM sample JOIN geocat.origin AS own USING (id)
+           )) * (SELECT events FROM waiting) / greatest(count(*), 1)
+    FROM sample AS own
     WHERE own.time_precision IN ('minute', 'second')
 """)
 
