@@ -2,24 +2,37 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test bench lint server browser gdal
+# System and Python packages install side by side.
+MAKEFLAGS += --jobs=2
+# The tests start geocat many times, and each start would compile it again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test bench fuzz lint server test-tools
 
 demo: server .venv/.geocat
 	$(BIN)/geocat demo -o geocat-demo
 
-test: server browser gdal .venv/.dev
+test: test-tools .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
-bench: server browser .venv/.dev
+bench: test-tools .venv/.dev
 	$(BIN)/python benchmarks/run.py $(JOBS)
+
+fuzz: .venv/.geocat
+	$(BIN)/pip install --quiet --editable '.[fuzz]'
+	$(BIN)/python scripts/fuzz.py $(TARGET) -max_total_time=$(or $(SECONDS),300)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-server browser gdal:
-	@sh scripts/install-system.sh $@
+# These wait for the venv, which may need apt too.
+server: | $(BIN)/pip
+	@sh scripts/install-system.sh server
+
+test-tools: | $(BIN)/pip
+	@sh scripts/install-system.sh server browser gdal
 
 $(BIN)/pip:
 	@PYTHON="$(PYTHON)" sh scripts/install-system.sh python

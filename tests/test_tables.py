@@ -313,3 +313,10 @@ def test_partial_and_early_dates(write):
     assert geocat.unify(write("year,month,lat,lon\n1.475,,53,160\n"))["time"].dt.year[0] == 1475
     with pytest.raises(GeocatError, match="century"):
         geocat.read(write("year,month,lat,lon\n98,1,53,160\n"))
+
+
+def test_a_heading_of_many_pattern_letters_is_no_time(write):
+    """A backtracking pattern would never finish on it."""
+    heading = f"hour {'H' * 60}r"
+    events = geocat.unify(write(f"time,lat,lon,{heading}\n2020-01-02T03:04,53,160,7"))
+    assert events[heading].tolist() == ["7"] and events["time"].dt.hour.tolist() == [3]

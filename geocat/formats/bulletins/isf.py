@@ -8,7 +8,7 @@ from geocat.formats.bulletins.collector import BadField, Collector, Event, block
 
 NAME = "ISF"
 _EVENT = re.compile(r"event +(\S+) *(.*)", re.IGNORECASE)
-_ORIGIN_HEADER = re.compile(r"(?im)^\s*Date +Time +Err +RMS +Latitude +Longitude")
+_ORIGIN_HEADER = re.compile(r"(?im)^[^\S\n]*Date +Time +Err +RMS +Latitude +Longitude")
 _ORIGIN_NUMBERS = {
     "time_error_s": slice(24, 29),
     "latitude": slice(36, 44),

@@ -194,7 +194,7 @@ def _aligned_grid(
     if source.header and any(
         row and len(cells) != width for cells, row in zip(rows, is_row, strict=True)
     ):
-        top = re.sub(r"(?m)^(\s*)[#%]", r"\1 ", source.header).expandtabs().split("\n")
+        top = re.sub(r"(?m)^([^\S\n]*)[#%]", r"\1 ", source.header).expandtabs().split("\n")
         spans = _spans(top, [line.expandtabs() for line in data])
         by_position = find_header([[line[span].strip() for span in spans] for line in top], named)
         if by_position and by_position.score >= header.score:

@@ -115,7 +115,7 @@ _ZONE = re.compile(
     r"|local|msk|мск|lt|местн\w*|московск\w*)(?![^\W_])",
     re.IGNORECASE,
 )
-_TIME_PATTERN = re.compile(r"(y+|m+|d+|h+|s+|t|iso|8601|г+|д+|ч+|c+|mиh|cek|min|sec)*")
+_TIME_PATTERN = re.compile(r"([ymdhstгдчc]|iso|8601|mиh|cek|min|sec)*")
 
 
 @lru_cache(maxsize=4096)

@@ -17,7 +17,7 @@ MACROSEISMIC, FIXED = 1, 2
 NOTHING = frozenset(map(skeleton, ("", "NA", "NaN", "NaT", "null", "None", "н/д", "нет")))
 _CODES_FOR_NOTHING = (-999, -999.9, -999.99, -9999)
 _PLAIN = r"^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?$"
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,2})?"
 _MARKED = re.compile(rf"[(\[]?({_NUMBER})[)\]]?(?:(?:±|\+/?-)({_NUMBER}))?(\(p\)|[fg*]|km)?")
 _POWER_OF_TEN = re.compile(r"[·×x*]10\^?(?=\d\d$)")
 _DEGREES = re.compile(
