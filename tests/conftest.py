@@ -66,7 +66,11 @@ def db(new_database, monkeypatch):
     """The URL of an empty catalogue, which commands use by default."""
     url = new_database()
     monkeypatch.setenv("GEOCAT_DB", url)
-    return url
+    yield url
+    # Dropped at once, it never reaches the disk.
+    name = psycopg.conninfo.conninfo_to_dict(url)["dbname"]
+    with psycopg.connect(url, dbname="postgres", autocommit=True) as admin:
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture

@@ -216,6 +216,28 @@ def test_random_edits_equal_a_full_recomputation(catalog, write, seed):
     assert_same_events(incremental, in_memory.table())
 
 
+def test_many_events_find_detailed_outlines_as_few_do(catalog, sql, write):
+    """For many events PostGIS cuts such outlines up; the cuts must lose no point."""
+    angles = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
+    radii = 8 + np.sin(90 * angles)
+    ring = np.column_stack([178 + radii * np.cos(angles), -20 + radii * np.sin(angles)]).round(4)
+    star = shapely.Polygon(ring) - shapely.box(176, -22, 178, -20)
+    catalog.editor.apply(outlines(star=star), "detailed", add=True)
+    cuts = """SELECT ST_X(corner.geom), ST_Y(corner.geom) FROM geocat.region AS region,
+              ST_Subdivide(ST_Buffer(geom, 1e-8, 'join=mitre'), 512) AS piece,
+              ST_DumpPoints(ST_Segmentize(piece, 0.3)) AS corner
+              WHERE code = 'star' AND NOT ST_DWithin(corner.geom, ST_Boundary(region.geom), 1e-6)"""
+    grid = np.mgrid[168:188:0.125, -30:-10:0.125].reshape(2, -1).T
+    on_cuts = sql.execute(cuts).fetchall()
+    points = np.vstack([grid, ring, on_cuts])
+    catalog.import_files(write(table(*({"longitude": x, "latitude": y} for x, y in points))))
+    events = catalog.query()
+    assert len(on_cuts) > 20 and 15_000 < events["region"].count() < len(events) - 10_000
+    assert events["region"].equals(
+        catalog.layer().locate(events["longitude"], events["latitude"])["region"]
+    )
+
+
 def test_a_point_on_a_slanted_border_goes_to_the_lower_rank(catalog, write):
     corners = [(0.1, 0.3), (9.7, 3.5)]
     sides = {

@@ -6,7 +6,12 @@ CREATE FUNCTION geocat.apply_rules(
     statement text, outlines geocat.region[], events bigint[], first bigint, last bigint
 ) RETURNS void LANGUAGE plpgsql SET jit = off SET work_mem = '256MB' AS $$
 DECLARE
+    -- Each test copies its polygon, so for many events it pays to cut detailed outlines small.
+    most_vertices CONSTANT integer :=
+        CASE WHEN coalesce(cardinality(events), last - first) > 20000 THEN 512 ELSE 1e9 END;
     shapes geometry[];
+    pieces geometry[];
+    owners bigint[];
     codes text[];
     parents text[];
     classes text[];
@@ -20,20 +25,26 @@ BEGIN
     INTO shapes, codes, parents, classes, ranks
     FROM (SELECT * FROM unnest(outlines) ORDER BY rank, code COLLATE "C") AS ranked;
 
+    SELECT array_agg(piece), array_agg(n) INTO pieces, owners
+    FROM unnest(shapes) WITH ORDINALITY AS outline (shape, n),
+         ST_Subdivide(shape, most_vertices) AS piece;
+
     -- An outline that is cut at 180° gets a box on each side.
     WITH side AS (
-        SELECT n, parent, ST_Extent(part.geom) AS box
-        FROM unnest(shapes, parents) WITH ORDINALITY AS outline (shape, parent, n),
-             ST_Dump(shape) AS part
-        GROUP BY n, parent, ST_XMax(part.geom) < 0
+        SELECT n, parents[n] AS parent, ST_Extent(piece) AS box,
+               CASE WHEN count(*) = 1 THEN format('ST_Intersects(($4)[%s], probe)', min(k))
+                    ELSE string_agg(
+                        format('($4)[%s] && probe AND ST_Intersects(($4)[%1$s], probe)', k),
+                        ' OR ' ORDER BY ST_Area(piece) DESC) END AS inside
+        FROM unnest(pieces, owners) WITH ORDINALITY AS part (piece, n, k)
+        GROUP BY n, ST_XMax(piece) < 0
     ), branch AS (
         SELECT n, parent, format(
-            '(longitude BETWEEN %L AND %L%s%s) AND latitude BETWEEN %L AND %L '
-            'AND ST_Intersects(($4)[%s], probe) THEN %7$s',
+            '(longitude BETWEEN %L AND %L%s%s) AND latitude BETWEEN %L AND %L AND (%s) THEN %s',
             floor(ST_XMin(box) * 1e3) / 1e3, ceil(ST_XMax(box) * 1e3) / 1e3,
             CASE WHEN greatest(-ST_XMin(box), ST_XMax(box)) >= 180 THEN ' OR abs(longitude) = 180' END,
             CASE WHEN greatest(-ST_YMin(box), ST_YMax(box)) >= 90 THEN ' OR abs(latitude) = 90' END,
-            floor(ST_YMin(box) * 1e3) / 1e3, ceil(ST_YMax(box) * 1e3) / 1e3, n) AS test
+            floor(ST_YMin(box) * 1e3) / 1e3, ceil(ST_YMax(box) * 1e3) / 1e3, inside, n) AS test
         FROM side
     )
     SELECT string_agg('WHEN ' || test, ' ' ORDER BY n) FILTER (WHERE parent IS NULL),
@@ -43,7 +54,7 @@ BEGIN
 
     EXECUTE format(statement, coalesce('CASE ' || in_region || ' END', 'NULL::int'),
                               coalesce('CASE ' || in_zone || ' END', 'NULL::int'))
-    USING events, first, last, shapes, codes, classes, ranks;
+    USING events, first, last, pieces, codes, classes, ranks;
 END $$;
 
 CREATE FUNCTION geocat.outlines_in_use() RETURNS geocat.region[] LANGUAGE sql STABLE AS $$
