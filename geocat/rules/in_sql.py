@@ -4,8 +4,8 @@ A spatial join gives each origin its region and zone. One CASE then finds the fi
 magnitude can feed, and each event keeps its earliest.
 
 The SQL function `geocat.apply_rules` runs the statement. It fills in the two spatial tests, and
-gives the parameters: $1 lists the events, or else they run from $2 to $3; $4 to $7 are the
-outlines' shapes, codes, energy classes and ranks.
+gives the parameters: $1 lists the events, or else they run from $2 to $3; $4 holds the
+outlines' pieces, and $5 to $7 their codes, energy classes and ranks.
 """
 
 import math
@@ -16,6 +16,7 @@ from psycopg.sql import Literal
 from geocat.model import columns
 from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, SCALES
 from geocat.model.times import PRECISIONS
+from geocat.regions.layer import BORDER_MARGIN
 from geocat.rules.expression import slope, to_sql
 from geocat.rules.priority import Priority
 from geocat.rules.ruleset import BASES, Rule, RuleSet
@@ -32,7 +33,7 @@ _REGION_SLOT, _ZONE_SLOT = "\0region", "\0zone"
 # So they meet only in IN, which is hashed, and in FULL JOIN. OFFSET 0 keeps a costly expression
 # from being repeated wherever its name is used.
 _STATEMENT = """
-WITH located AS MATERIALIZED (
+WITH {outline}located AS MATERIALIZED (
     SELECT id AS origin_id, event_id, event_type, own_agency, h, is_main, place,
            {in_zone} AS zone_place
     FROM (
@@ -43,11 +44,11 @@ WITH located AS MATERIALIZED (
                    CASE WHEN abs(latitude) = 90 OR abs(longitude) = 180
                         THEN geocat.probe(geom) ELSE geom END AS probe
             FROM geocat.origin
-            WHERE CASE WHEN $1 IS NULL THEN event_id BETWEEN $2 AND $3 ELSE event_id = ANY ($1) END
+            WHERE {wanted}
         ) AS wanted OFFSET 0
     ) AS in_region
 ), reported AS NOT MATERIALIZED (
-    SELECT located.*, ($5)[place] AS region, ($5)[zone_place] AS zone,
+    SELECT located.*, ({codes})[place] AS region, ({codes})[zone_place] AS zone,
            position, scale, value AS x, sigma, agency
     FROM located LEFT JOIN geocat.magnitude USING (origin_id)
 ), decided AS MATERIALIZED (
@@ -103,7 +104,7 @@ WITH located AS MATERIALIZED (
              latitude IS NULL,
              coalesce(array_position({first_agencies}, own_agency),
                       1000 + array_position({later_agencies}, own_agency)),
-             ($7)[place], NOT preferred, own_agency COLLATE "C",
+             ({ranks})[place], NOT preferred, own_agency COLLATE "C",
              array_position({precisions}, time_precision) DESC,
              time, latitude, longitude, h, digest COLLATE "C", line, origin_id
 ), offered AS (
@@ -134,19 +135,25 @@ WITH located AS MATERIALIZED (
         ) AS pooled USING (event_id)
     ) AS given, {taken}
 ){choices}
-INSERT INTO {target} ({columns})
+{insert}
 SELECT event_id, origin_id, event_type, region, zone, agency_order,
        m_exact, m_sigma, m_basis, m_rule, m_scale, m_input,
        CASE WHEN rule IS NOT NULL THEN NULL
             WHEN has_known_scale THEN {no_rule}
             WHEN NOT has_known_scale THEN {unknown_scales}
-            ELSE {no_magnitude} END
+            ELSE {no_magnitude} END AS m_reason
 FROM {chosen}
 """
 
+_OUTLINE = """outline AS MATERIALIZED (
+    SELECT code, parent, energy_class, rank, ST_Buffer(geom, {margin}, 'join=mitre') AS shape,
+           row_number() OVER (ORDER BY rank, code COLLATE "C")::int AS n
+    FROM {regions} WHERE layer = {layer}
+), """
+
 # A plain K counts as its region's class, and also as itself if some rule takes it so.
-_AS_REGIONAL = "SELECT CASE WHEN given.scale = {0} THEN ($6)[place] ELSE given.scale END"
-_AS_BOTH = "SELECT given.scale UNION ALL SELECT ($6)[place] WHERE given.scale = {0}"
+_AS_REGIONAL = "SELECT CASE WHEN given.scale = {0} THEN ({1})[place] ELSE given.scale END"
+_AS_BOTH = "SELECT given.scale UNION ALL SELECT ({1})[place] WHERE given.scale = {0}"
 
 _CHOICE = """, {name} AS (
     SELECT {of_event}, rule, {m_exact} AS m_exact, {m_sigma} AS m_sigma, {m_basis} AS m_basis,
@@ -168,6 +175,41 @@ _DERIVED = """
 
 def compiled(rules: RuleSet, target: str = "geocat.event") -> str:
     """The statement that puts COLUMNS into `target`, as a pattern for SQL's `format`."""
+    statement = _statement(
+        rules,
+        insert=f"INSERT INTO {target} ({', '.join(COLUMNS)})",
+        wanted="CASE WHEN $1 IS NULL THEN event_id BETWEEN $2 AND $3 ELSE event_id = ANY ($1) END",
+        outline="",
+        in_region=_REGION_SLOT,
+        in_zone=_ZONE_SLOT,
+        codes="$5",
+        classes="$6",
+        ranks="$7",
+    )
+    return statement.replace("%", "%%").replace(_REGION_SLOT, "%1$s").replace(_ZONE_SLOT, "%2$s")
+
+
+def unify_statement(rules: RuleSet, wanted: str, regions: str = "geocat.region") -> str:
+    """A SELECT of COLUMNS for the events whose id passes `wanted`, such as '= ANY ($1)'.
+
+    It stands by itself, with a plain spatial join, and so is slower than `compiled`.
+    """
+    first = "(SELECT min(n) FROM outline WHERE parent {} AND ST_Intersects(shape, probe))".format
+    ranked = "ARRAY(SELECT {} FROM outline ORDER BY n)".format
+    return _statement(
+        rules,
+        insert="",
+        wanted=f"event_id {wanted}",
+        outline=_OUTLINE.format(margin=BORDER_MARGIN, regions=regions, layer=_text(rules.layer)),
+        in_region=first("IS NULL"),
+        in_zone=first("= (SELECT code FROM outline WHERE n = place)"),
+        codes=ranked("code"),
+        classes=ranked("energy_class"),
+        ranks=ranked("rank"),
+    )
+
+
+def _statement(rules: RuleSet, classes: str, **slots: str) -> str:
     choices: list[str] = []
     chosen = _add_choice(rules, choices)
 
@@ -182,17 +224,14 @@ def compiled(rules: RuleSet, target: str = "geocat.event") -> str:
         )
         for priority in rules.priorities
     ]
-    taken = (_AS_BOTH if _takes_plain_class(rules) else _AS_REGIONAL).format(_text(PLAIN_CLASS))
-    statement = _STATEMENT.format(
-        target=target,
-        columns=", ".join(COLUMNS),
+    taken = _AS_BOTH if _takes_plain_class(rules) else _AS_REGIONAL
+    return _STATEMENT.format(
+        **slots,
         of_event=_OF_EVENT,
-        in_region=_REGION_SLOT,
-        in_zone=_ZONE_SLOT,
         magnitudes=_array(MAGNITUDES),
         scales=_array(SCALES),
         plain_class=_text(PLAIN_CLASS),
-        taken=f"LATERAL ({taken}) AS taken (scale)",
+        taken=f"LATERAL ({taken.format(_text(PLAIN_CLASS), classes)}) AS taken (scale)",
         agency_order=_case("", [(test, str(n)) for n, test in enumerate(fits)], "int"),
         agencies=agencies_by_order(lambda priority: priority.agencies),
         first_agencies=agencies_by_order(lambda priority: priority.first),
@@ -204,7 +243,6 @@ def compiled(rules: RuleSet, target: str = "geocat.event") -> str:
         unknown_scales=_text(columns.UNKNOWN_SCALES),
         no_magnitude=_text(columns.NO_MAGNITUDE),
     )
-    return statement.replace("%", "%%").replace(_REGION_SLOT, "%1$s").replace(_ZONE_SLOT, "%2$s")
 
 
 def _takes_plain_class(rules: RuleSet) -> bool:

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 import psycopg
 import pyarrow as pa
 import pyarrow.csv
+from numpy.typing import NDArray
 from psycopg.errors import (
     DependentObjectsStillExist,
     FeatureNotSupported,
@@ -18,11 +19,25 @@ from psycopg.errors import (
     LockNotAvailable,
 )
 from psycopg.pq import ExecStatus
-from sqlalchemy import BigInteger, ColumnElement, Connection, DateTime, Select, Table, cast, extract
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    ColumnElement,
+    Connection,
+    DateTime,
+    Select,
+    Table,
+    cast,
+    extract,
+    literal,
+)
+from sqlalchemy.types import NullType
 
 from geocat import progress
+from geocat.store.binary_copy import encoded
 from geocat.store.database import driver
 
+Ids = NDArray[np.int64]
 _INDEXES_AND_KEYS = """
     SELECT undo, redo FROM (
         SELECT contype <> 'f',
@@ -49,6 +64,19 @@ def timestamp_text(instant: np.datetime64) -> str:
     if int(year) > 0:
         return f"{year}-{month}-{rest}"
     return f"{1 - int(year):04}-{month}-{rest} BC"
+
+
+def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
+    """Ids as one parameter; psycopg would adapt a list one Python object at a time.
+
+    Untyped, it is a constant to PostgreSQL. Typed as text, it is parsed anew for each row tested.
+    """
+    text = ",".join(map(str, np.asarray(ids).tolist()))
+    return cast(literal(f"{{{text}}}", NullType()), ARRAY(BigInteger))
+
+
+def copy_in(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
+    encoded(table, columns).copy_in(connection)
 
 
 def copy_out(connection: Connection, query: Select) -> pd.DataFrame:

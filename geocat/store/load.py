@@ -20,10 +20,10 @@ from geocat.store.query import count_gaps
 from geocat.store.rules_in_use import take_turn
 from geocat.store.sources import (
     earlier_ids,
-    refuse_if_a_copy,
+    likely_original,
+    original_of,
     remove_source,
     replacement,
-    sample_of,
 )
 from geocat.summary import Gaps
 from geocat.threads import ahead
@@ -76,12 +76,23 @@ def load(
         whole = bulletin.whole() if isinstance(bulletin, LargeTable) else bulletin
         return _replace(connection, whole, replace)
     if isinstance(bulletin, Bulletin) and not as_new:
-        refuse_if_a_copy(connection, source, sample_of(bulletin), len(bulletin))
+        _refuse_a_copy(source, likely_original(connection, bulletin))
     source_id = _insert_source(connection, source)
     stored = _store(connection, bulletin, source_id)
     if isinstance(bulletin, LargeTable) and not as_new:
-        refuse_if_a_copy(connection, source, pd.concat(stored.samples), stored.events)
-    return Imported(source, source_id, stored.events, gaps=count_gaps(connection, stored.new_ids))
+        sample = pd.concat(stored.samples)
+        _refuse_a_copy(source, original_of(connection, source, sample, stored.events))
+    gaps = count_gaps(connection, ids=stored.new_ids)
+    return Imported(source, source_id, stored.events, gaps=gaps)
+
+
+def _refuse_a_copy(new: Source, original: tuple[int, str] | None) -> None:
+    if original:
+        number, name = original
+        raise GeocatError(
+            f"{new.name}: looks like a corrected copy of source {number} ({name}), "
+            f"so nothing was imported; use --replace {number}, or --as-new to keep both"
+        )
 
 
 def _replace(connection: Connection, bulletin: Bulletin, source_id: int) -> Imported:

@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.json
-from numpy.typing import NDArray
 from sqlalchemy import (
-    ARRAY,
     BigInteger,
     ColumnElement,
     Connection,
@@ -21,11 +19,9 @@ from sqlalchemy import (
     any_,
     cast,
     func,
-    literal,
     select,
     true,
 )
-from sqlalchemy.types import NullType
 
 from geocat import progress
 from geocat.model.bulletin import (
@@ -41,23 +37,16 @@ from geocat.regions import Layer
 from geocat.rules import RuleSet
 from geocat.rules.in_sql import COLUMNS
 from geocat.store import tables
-from geocat.store.bulk import copy_out
+from geocat.store.bulk import Ids, copy_out, id_array
+from geocat.store.derivation import derive as derive
+from geocat.store.derivation import derived_under as derived_under
 from geocat.store.filters import Filters
 from geocat.store.tables import magnitude, origin
 from geocat.summary import NO_LOCATION, OUTSIDE, Gaps
 from geocat.unified import Unified
 
-Ids = NDArray[np.int64]
+EVERY_EVENT = "SELECT event_id FROM geocat.event"
 EVENTS_AT_ONCE = 100_000
-
-
-def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
-    """Ids as one parameter; psycopg would adapt a list one Python object at a time.
-
-    Untyped, it is a constant to PostgreSQL. Typed as text, it is parsed anew for each row tested.
-    """
-    text = ",".join(map(str, np.asarray(ids).tolist()))
-    return cast(literal(f"{{{text}}}", NullType()), ARRAY(BigInteger))
 
 
 def any_of(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
@@ -173,16 +162,15 @@ def _extras(objects: pd.Series, names: list[str]) -> pd.DataFrame:
     ).to_pandas()
 
 
-def count_gaps(connection: Connection, of: int | range | None = None) -> Gaps:
+def count_gaps(connection: Connection, source: int | None = None, ids: range | None = None) -> Gaps:
     """For the events of one source, or those in a range of ids, or all."""
     event = tables.event.c
     chosen = []
-    if isinstance(of, range):
-        chosen = [event.event_id.between(of.start, of.stop - 1)]
-    elif of is not None:
-        chosen = [
-            event.origin_id.in_(select(origin.c.id).where(origin.c.source == of).correlate(None))
-        ]
+    if ids is not None:
+        chosen.append(event.event_id.between(ids.start, ids.stop - 1))
+    if source is not None:
+        own = select(origin.c.id).where(origin.c.source == source)
+        chosen.append(event.origin_id.in_(own.correlate(None)))
     has_region = event.region.is_not(None)
     by_cause = select(true(), has_region, event.m_reason, func.count()).where(*chosen)
     by_cause = by_cause.where(~has_region | event.m_reason.is_not(None))

@@ -81,16 +81,21 @@ def remove_source(connection: Connection, source_id: int) -> int:
 
 
 def sample_of(bulletin: Bulletin) -> pd.DataFrame:
-    """Evenly spaced events, for `refuse_if_a_copy`."""
+    """Evenly spaced events, for `original_of`."""
     preferred = np.flatnonzero(bulletin.origins["preferred"])
     rows = preferred[:: max(1, len(preferred) // _SAMPLE)]
     return bulletin.origins[["time", "latitude", "longitude", "agency"]].take(rows)
 
 
-def refuse_if_a_copy(
+def likely_original(connection: Connection, bulletin: Bulletin) -> tuple[int, str] | None:
+    (new,) = bulletin.sources
+    return original_of(connection, new, sample_of(bulletin), len(bulletin))
+
+
+def original_of(
     connection: Connection, new: Source, sample: pd.DataFrame, events: int
-) -> None:
-    """Look for an earlier import of the same layout or name that shares most of its events."""
+) -> tuple[int, str] | None:
+    """An earlier import of the same layout or name that shares most of its events with this."""
     found = connection.execute(
         text("""
             SELECT source.id, source.name, source.format, source.header, source.events,
@@ -116,10 +121,8 @@ def refuse_if_a_copy(
         same_layout = (old.format, skeleton(old.header)) == (new.format, skeleton(new.header))
         matches = old.same_time if same_name else old.same if same_layout else 0
         if matches / len(sample) * events >= max(events, old.events) / 2:
-            raise GeocatError(
-                f"{new.name}: looks like a corrected copy of source {old.id} ({old.name}), "
-                f"so nothing was imported; use --replace {old.id}, or --as-new to keep both"
-            )
+            return old.id, old.name
+    return None
 
 
 def earlier_ids(connection: Connection, source_id: int, bulletin: Bulletin) -> pd.DataFrame:

@@ -79,11 +79,15 @@ class Event:
     magnitudes: list[Magnitude]
     preferred: int = 0
 
-    def add_origin(self, line: int, clock: tuple[float, ...], fields: Record) -> int:
+    def add_origin(
+        self, line: int, clock: tuple[float, ...], fields: Record | None = None, **named: Any
+    ) -> int:
         """`clock` is year to second, with NaN for an unknown part. Returns the origin's number.
 
+        Give the fields by name, or as a dict, which is quicker.
         The field `fixed` may give a line that has more numbers, at `Collector.spans`.
         """
+        fields = fields or named
         fields["line"], fields["clock"] = line, clock
         self.origins.append(fields)
         return len(self.origins) - 1
@@ -116,20 +120,33 @@ class Collector:
         self.spans: Mapping[str, slice] = {}
         self.divisors: dict[str, int] = {}  # for fields of origins that come in other units
 
+    @contextmanager
+    def event(self, line: int, text: Callable[[], str]) -> Iterator[Event]:
+        """Read one event in the block. `text` gives the event as the file has it, if it is bad."""
+        event = Event(line, {}, [], [])
+        try:
+            yield event
+            self._keep(event, text)
+        except BadField as bad:
+            self._reject(bad, text)
+
     def add(
         self, line: int, text: Callable[[], str], read: Callable[..., None], *given: Any
     ) -> None:
-        """Fill one event by `read(event, *given)`. `text` gives it as the file has it, if bad."""
+        """Like `event`, and quicker: the event is filled by `read(event, *given)`."""
         event = Event(line, {}, [], [])
         try:
             read(event, *given)
-            if not event.origins:
-                raise BadField(line, "", "the event has no origin")
+            self._keep(event, text)
         except BadField as bad:
-            self.source.rejects.append(
-                Reject(self.source.name, bad.line, bad.field, bad.cause, text())
-            )
-            return
+            self._reject(bad, text)
+
+    def _reject(self, bad: BadField, text: Callable[[], str]) -> None:
+        self.source.rejects.append(Reject(self.source.name, bad.line, bad.field, bad.cause, text()))
+
+    def _keep(self, event: Event, text: Callable[[], str]) -> None:
+        if not event.origins:
+            raise BadField(event.line, "", "the event has no origin")
         self._first_origins.append(len(self.origins))
         self._preferred.append(event.preferred)
         self._magnitude_counts.append(len(event.magnitudes))

@@ -79,7 +79,7 @@ def _meanings(grid: Grid, options: ReadOptions) -> list[Meaning]:
     roles = [meaning.role for meaning in meanings]
     for column, (role, heading) in enumerate(zip(roles, grid.headings, strict=True)):
         if role == "type":
-            found = words.role_of_type_column(grid, column)
+            found = words.role_of_type_column(grid.columns[column], grid.survey, column)
             meanings[column] = Meaning() if found == "event_type" in roles else Meaning(found)
         rival = meaning_of(heading).role
         if role == OTHER and rival in ("latitude", "longitude", "depth_km") and rival in roles:

@@ -6,9 +6,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geocat.formats.table.grid import Grid, by_distinct_value
+from geocat.formats.table.grid import by_distinct_value
 from geocat.formats.table.headings import MAGNITUDE, MAGNITUDE_TYPE, OTHER, meaning_of
 from geocat.formats.table.numbers import is_nothing
+from geocat.formats.table.survey import Survey
 from geocat.model.agencies import agency_code
 from geocat.model.event_types import EARTHQUAKE, known_event_type
 
@@ -36,14 +37,12 @@ def texts(cells: pa.Array, guarded: bool) -> pd.Series:
     return pd.Series(pc.if_else(pc.equal(cells, ""), None, cells), dtype="str")
 
 
-def role_of_type_column(grid: Grid, column: int) -> str:
+def role_of_type_column(cells: pa.Array, survey: Survey | None = None, column: int = 0) -> str:
     """Whether a column headed just 'type' holds event types, scales or something else."""
-    words = [
-        word for word in pc.unique(grid.columns[column])[:200].to_pylist() if not is_nothing(word)
-    ]
+    words = [word for word in pc.unique(cells)[:200].to_pylist() if not is_nothing(word)]
     scales = sum(meaning_of(word).role == MAGNITUDE or word[0] in "MmМм" for word in words)
     types = sum(known_event_type(word) is not None for word in words)
-    return grid.survey.ask(("type", column), _role_of_type, types, scales, len(words))
+    return (survey or Survey()).ask(("type", column), _role_of_type, types, scales, len(words))
 
 
 def _role_of_type(types: int, scales: int, words: int) -> str:
