@@ -70,3 +70,10 @@ def test_every_help_has_an_example():
         ]
         seen += 1
     assert seen > 45
+
+
+@pytest.mark.parametrize("words", [[], ["db"], ["import"]], ids=str)
+def test_help_asks_for_no_value_after_a_flag(cli, words):
+    text = cli(*words, "--help").out
+    assert "Show this message" in text
+    assert "bool" not in text.lower()

@@ -56,8 +56,8 @@ def explain(
         print(printable(catalog.explain(event_id, rules, strict)))
 
 
-def _printing(help: str) -> Any:
-    return Option(help=help, rich_help_panel="PDF, SVG and PNG")
+def _printing(help: str, metavar: str | None = None) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="PDF, SVG and PNG")
 
 
 @dataclass
@@ -68,9 +68,9 @@ class PrintFlags:
         bool, Option("--greyscale", help="No colour.", rich_help_panel="PDF, SVG and PNG")
     ] = False
     colour_by: Annotated[Literal["m", "depth"] | None, _printing("What colour shows.")] = None
-    overlay: Annotated[list[Path] | None, _printing("A file of stations, faults or the like.")] = (
-        None
-    )
+    overlay: Annotated[
+        list[Path] | None, _printing("A file of stations, faults or the like.", "FILE")
+    ] = None
     labels: Annotated[int | None, _printing("How many events to label. The default is 5.")] = None
 
     def given(self) -> dict[str, Any]:

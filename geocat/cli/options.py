@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Option
+from typer.core import TyperCommand, TyperGroup
 
 if TYPE_CHECKING:
     from geocat.catalog import Catalog
@@ -141,8 +142,28 @@ def catalog_if_any(db: str | None) -> "Catalog | None":
     return None if cluster and not cluster.exists else open_catalog(db)
 
 
+class _BareFlags:
+    """Typer's help shows `--strict <bool>`, as if a value had to follow."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        parameters: list[Any] = super().get_params(ctx)  # type: ignore[misc]
+        for one in parameters:
+            if getattr(one, "is_flag", False):
+                one.metavar = ""
+        return parameters
+
+
+class _Command(_BareFlags, TyperCommand):
+    pass
+
+
+class _Group(_BareFlags, TyperGroup):
+    pass
+
+
 def group(help: str) -> typer.Typer:
     return typer.Typer(
+        cls=_Group,
         help=help,
         no_args_is_help=True,
         add_completion=False,
@@ -154,7 +175,7 @@ def group(help: str) -> typer.Typer:
 def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:
     for command in commands:
         name = command.__name__.rstrip("_").replace("_", "-")
-        app.command(name)(_with_flag_groups(command))
+        app.command(name, cls=_Command)(_with_flag_groups(command))
 
 
 def _with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
