@@ -35,6 +35,7 @@ def test_built_in_files_have_no_faults(cli, name):
         ('m = "ML ^ 99999"', "a power must be"),
         ('m = "ML", region = "kamchatca"', "did you mean 'kamchatka'"),
         ('m = "ML", zone = "baikal"', "unknown zone"),
+        pytest.param(f'm = "Mw", via = "{"x" * 300}"', "unknown rule set", id="long name"),
         ('m = "ML", event_type = "bang"', "unknown event type"),
         ('m = "ML", wen = "h < 1"', "did you mean 'when'"),
         ('m = "ML", sigma = "0.1"', "must be a number"),

@@ -5,6 +5,7 @@ for each corner. In one cell, '/' starts a hole and '|' another part.
 """
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ import shapely
 from geocat.errors import GeocatError
 from geocat.formats.gis import Features
 from geocat.formats.table.headings import meaning_of
-from geocat.formats.table.numbers import coordinate
+from geocat.formats.table.numbers import FIXED, coordinate
 from geocat.model.lettering import DASHES, skeleton
 from geocat.regions.antimeridian import in_window, narrowest_span
 
@@ -37,24 +38,27 @@ def is_header(row: Sequence[str]) -> bool:
     return len(row) > 1 and (has_corners or {"latitude", "longitude"} <= roles)
 
 
-def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
-    """`rows` are numbered by their line, and start with the header."""
+def _filled_rows(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> dict[int, list[str]]:
+    """The rows below the header by their line, each as wide as the header."""
     (_, headings), *body = rows
-    body = [(line, row) for line, row in body if any(row) and list(row) != list(headings)]
-    remarks = [
-        line
-        for line, row in body
-        if sum(map(bool, row)) == 1 and not re.search(r"\d\D+\d", "".join(row))
-    ]
+    filled = {}
     for line, row in body:
         if any(row[len(headings) :]):
             raise GeocatError(f"{name}, line {line}: more cells than the header has")
-    padded = {
-        line: [*row, *[""] * len(headings)][: len(headings)]
-        for line, row in body
-        if line not in remarks
-    }
-    table = pd.DataFrame(padded.values(), index=list(padded), columns=headings, dtype=object)
+        if any(row) and list(row) != list(headings):
+            filled[line] = [*row, *[""] * len(headings)][: len(headings)]
+    return filled
+
+
+def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
+    """`rows` are numbered by their line, and start with the header."""
+    body = _filled_rows(name, rows)
+    remarks = [
+        line
+        for line, row in body.items()
+        if sum(map(bool, row)) == 1 and not re.search(r"\d\D+\d", "".join(row))
+    ]
+    table = pd.DataFrame(body.values(), list(body), rows[0][1], dtype=object).drop(remarks)
     table = table.loc[:, ~table.columns.duplicated()]
     listed = [heading for heading in table if skeleton(heading) in _CORNER_HEADINGS]
     if listed:
@@ -69,29 +73,44 @@ def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Featur
 
 def read_points(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
     """Like `read_corners`, but a row with a latitude and a longitude is a point of its own."""
-    (_, headings), *body = rows
-    at = {meaning_of(heading).role: column for column, heading in enumerate(headings)}
-    if not {"latitude", "longitude"} <= at.keys():
+    headings = rows[0][1]
+    if not {"latitude", "longitude"} <= {meaning_of(heading).role for heading in headings}:
         return read_corners(name, rows)
-    padded = {
-        line: [*row, *[""] * len(headings)][: len(headings)] for line, row in body if any(row)
-    }
-    points = [
-        shapely.Point(_corner(row[at["latitude"]], row[at["longitude"]], f"{name}, line {line}"))
-        for line, row in padded.items()
+    body = _filled_rows(name, rows)
+    table = pd.DataFrame(body.values(), list(body), headings, dtype=object)
+    table = table.loc[:, ~table.columns.duplicated()]
+    points = [shapely.Point(corner) for corner in _corners_in_columns(table, name)]
+    return Features(name, "points", table.reset_index(drop=True), np.array(points, object))
+
+
+def _axes(table: pd.DataFrame) -> list[str]:
+    return [
+        next(h for h in table if meaning_of(h).role == axis) for axis in ("latitude", "longitude")
     ]
-    return Features(
-        name, "points", pd.DataFrame(padded.values(), columns=headings), np.array(points, object)
-    )
 
 
-def _corner(
-    latitude: str, longitude: str, place: str, signs: tuple[float, float] = (1, 1)
-) -> Corner:
+def _corners_in_columns(table: pd.DataFrame, name: str) -> list[Corner]:
+    axes = _axes(table)
+    # Under a heading such as "°W" a number counts westwards, unless some are negative already.
+    signs = [
+        1 if table[axis].str.match(f"[-{DASHES}]").any() else meaning_of(axis).factor or 1
+        for axis in axes
+    ]
+    return [_corner(y, x, f"{name}, line {line}", signs) for line, y, x in table[axes].itertuples()]
+
+
+def _corner(latitude: str, longitude: str, place: str, signs: Sequence[float] = (1, 1)) -> Corner:
     y, x = coordinate(latitude, "latitude"), coordinate(longitude, "longitude")
+    fault = f"{place}: {latitude!r}, {longitude!r} is not a latitude and a longitude"
     if y is None or x is None:
-        raise GeocatError(f"{place}: {latitude!r}, {longitude!r} is not a latitude and a longitude")
-    return x[0] * signs[1], y[0] * signs[0]
+        raise GeocatError(fault)
+    if abs(y[0]) > 90 or abs(x[0]) > 360:
+        raise GeocatError(f"{fault}; are the axes swapped?")
+    north, east = (
+        degrees if mark == FIXED else degrees * sign
+        for (degrees, _, mark), sign in zip((y, x), signs, strict=True)
+    )
+    return east, north
 
 
 def _ring(corners: list[Corner], place: str) -> list[Corner]:
@@ -120,25 +139,21 @@ def _shape(cell: str, place: str) -> shapely.MultiPolygon:
 
 
 def _by_rows(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[shapely.Geometry]]:
-    """The first column that is not a number names the outline; an empty cell means 'as above'."""
-    axes = [
-        next(h for h in table if meaning_of(h).role == axis) for axis in ("latitude", "longitude")
-    ]
-    signs = (meaning_of(axes[0]).factor or 1, meaning_of(axes[1]).factor or 1)
-    others = table.drop(columns=axes)
+    """The columns of text name the outline; an empty cell means 'as above'."""
+    others = table.drop(columns=_axes(table))
     names = [h for h, cells in others.items() if cells.str.contains(r"[^\W\d]").any()]
     if not names:
         raise GeocatError(
             f"{name}: there is no column with each corner's region; add one named code"
         )
-    key = others[names].replace("", None).ffill().fillna("")
+    written = others[names].replace("", None).ffill().fillna("")
+    key = written.map(lambda cell: unicodedata.normalize("NFKC", cell).casefold())
     runs = (key != key.shift()).any(axis="columns").cumsum()
+    corners = pd.Series(_corners_in_columns(table, name), table.index)
     shapes = []
-    for _, run in table.groupby(runs):
-        corners = [
-            _corner(y, x, f"{name}, line {line}", signs) for line, y, x in run[axes].itertuples()
-        ]
-        shapes.append(shapely.Polygon(_ring(corners, f"{name}, line {run.index[0]}")))
+    for _, run in corners.groupby(runs):
+        place = f"{name}, line {run.index[0]}, {', '.join(written.loc[run.index[0]])!r}"
+        shapes.append(shapely.Polygon(_ring(run.tolist(), place)))
     return others[~runs.duplicated()], shapes
 
 

@@ -53,11 +53,13 @@ def read_features(
 def _layers(file: Input, read_table: Callable[[str, Rows], gis.Features]) -> list[gis.Features]:
     if gis.binary_format(file.data):
         return gis.read_binary(file, decimals=_DECIMALS)
-    if not file.data.startswith(workbook.STARTS) and gis.is_json(
-        text := decode(file.data, file.name).text
-    ):
-        return [gis.read_json(text, file.name, _DECIMALS)]
-    return [read_table(*table) for table in small_tables(file, corners.is_header)]
+    decoded = None if file.data.startswith(workbook.STARTS) else decode(file.data, file.name)
+    if decoded and gis.is_json(decoded.text):
+        return [gis.read_json(decoded.text, file.name, _DECIMALS)]
+    layers = [read_table(*table) for table in small_tables(file, corners.is_header)]
+    if layers and decoded and decoded.note:
+        layers[0].notes.append(decoded.note.replace("use --encoding", "save the file as UTF-8"))
+    return layers
 
 
 def read_overlay(path: str | PathLike[str]) -> tuple[list[shapely.Geometry], list[str]]:

@@ -1,6 +1,7 @@
 """Reading and checking rule files. docs/rules.md describes the format."""
 
 import json
+import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
@@ -91,7 +92,7 @@ def parse_rules(texts: Mapping[str, str], name: str, layers: Layers = builtin_la
 def _from_file(reference: str, folder: Path, layers: Layers, depth: int) -> RuleSet:
     builtin = reference in builtin_names()
     path = _BUILTIN / f"{reference}.toml" if builtin else folder / reference
-    if not path.exists():
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a very long name)
         raise GeocatError(
             f"{unknown('rule set', reference, builtin_names())}, or give the path of a rule file"
         )
