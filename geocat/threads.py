@@ -8,6 +8,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _WORKERS = 2
+_ROWS_IN_A_RUN = 2**17
 
 
 def ahead(items: Iterator[Item]) -> Iterator[Item]:
@@ -33,3 +34,8 @@ def mapped(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Re
                 yield coming.popleft().result()
         while coming:
             yield coming.popleft().result()
+
+
+def runs(rows: int) -> list[slice]:
+    """Slices that cover so many rows, for `mapped`. There is always at least one."""
+    return [slice(n, n + _ROWS_IN_A_RUN) for n in range(0, max(rows, 1), _ROWS_IN_A_RUN)]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 from numpy.typing import ArrayLike, NDArray
@@ -92,7 +93,8 @@ def label_points(
     """For each shape, the spot furthest from its border, the epicentres and earlier labels."""
     box = shapely.box(*view.bounds)
     cell = view.span / 200
-    occupied = np.unique(np.round(np.column_stack([longitude, latitude]) / cell), axis=0) * cell
+    cells = pd.DataFrame(np.round(np.column_stack([longitude, latitude]) / cell))
+    occupied = cells.drop_duplicates().to_numpy() * cell
     spots: list[tuple[float, float]] = []
     for shape in shapes:
         seen = polygons_of(shape & box)
@@ -107,7 +109,7 @@ def label_points(
         points = shapely.points(options * squeeze)
         border = shapely.transform(room.boundary, lambda xy, by=squeeze: xy * by)
         space = shapely.distance(points, border)
-        obstacles = shapely.points(np.vstack([occupied, *spots]) * squeeze)
+        obstacles = shapely.points(_near(np.vstack([occupied, *spots]) * squeeze, border, space))
         if len(obstacles):
             nearest = obstacles[shapely.STRtree(obstacles).nearest(points)]
             # A name that strays over its border misleads, which is worse than covering events.
@@ -115,3 +117,11 @@ def label_points(
         x, y = options[space.argmax()]
         spots.append((float(x), float(y)))
     return spots
+
+
+def _near(
+    places: NDArray[np.float64], border: shapely.Geometry, space: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The places that could be nearer to a spot than its border is."""
+    corners, reach = np.reshape(border.bounds, (2, 2)), space.max()
+    return places[((places >= corners[0] - reach) & (places <= corners[1] + reach)).all(axis=1)]

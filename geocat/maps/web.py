@@ -1,6 +1,7 @@
 """The interactive map: what goes into it. `assets/` draws it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import folium
@@ -129,8 +130,11 @@ def _paths(shapes: Any) -> list[list[int]]:
     # Straight edges in longitude and latitude are curves on the map.
     points, owners = shapely.get_coordinates(shapely.segmentize(lines, 1), return_index=True)
     whole = np.round(points * _UNITS_PER_DEGREE).astype(int)
-    pieces = np.split(whole, np.flatnonzero(np.diff(owners)) + 1) if len(whole) else []
-    return [np.diff(piece, axis=0, prepend=0).ravel().tolist() for piece in pieces]
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    steps = np.diff(whole, axis=0, prepend=0)
+    steps[starts] = whole[starts]
+    numbers = steps.ravel().tolist()
+    return [numbers[start:end] for start, end in pairwise([*(2 * starts).tolist(), len(numbers)])]
 
 
 def _base(view: View, polar: bool) -> dict[str, Any]:

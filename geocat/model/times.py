@@ -53,7 +53,7 @@ def compose(parts: dict[str, Floats]) -> Composed:
             faults.append((name, values > np.floor(values), f"the {name} must be a whole number"))
     given[1:3][given[1:3] == 0] = np.nan
     known = np.logical_and.accumulate(~np.isnan(given), axis=0)
-    ignored = (~known & (np.nan_to_num(given) != 0)).any(axis=0)
+    ignored = np.logical_or.reduce(~known & ((given > 0) | (given < 0)))
     usable = known & ~np.any([rows for _, rows, _ in faults], axis=0)
     starts = np.array([1970, 1, 1, 0, 0, 0])[:, None]
     year, month, day, hour, minute, second = np.where(usable, given, starts)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from geocat.errors import GeocatError, unknown
 from geocat.files import shipped
 from geocat.model.lettering import skeleton
+from geocat.threads import mapped, runs
 
 ATTRIBUTES = {
     "code": "str",
@@ -88,13 +89,14 @@ class Layer:
         ['north_east_chukotka']
         """
         x, y = longitude.to_numpy(float), latitude.to_numpy(float)
-        region, zone = np.full(len(x), -1), np.full(len(x), -1)
-        for position, shape in self.regions.geometry.items():
-            _claim(region, position, shape, x, y, region < 0)
-        positions = dict(zip(self.outlines["code"], self.outlines.index, strict=True))
-        for position, outline in self.zones.iterrows():
-            free = (zone < 0) & (region == positions[outline["parent"]])
-            _claim(zone, position, outline["geometry"], x, y, free)
+        # As WKB, so that each thread prepares shapes of its own.
+        shapes = shapely.to_wkb(
+            shapely.buffer(self.outlines.geometry.to_numpy(), BORDER_MARGIN, join_style="mitre")
+        )
+        positions = {code: position for position, code in enumerate(self.outlines["code"])}
+        parents = [None if pd.isna(code) else positions[code] for code in self.outlines["parent"]]
+        found = mapped(lambda some: _owners(shapes, parents, x[some], y[some]), runs(len(x)))
+        region, zone = np.hstack(list(found))
         codes, classes = self.outlines["code"].array, self.outlines["energy_class"].array
         return pd.DataFrame(
             {
@@ -103,6 +105,22 @@ class Layer:
                 "energy_class": classes.take(region, allow_fill=True),
             }
         )
+
+
+def _owners(
+    shapes: NDArray[np.object_],
+    parents: list[int | None],
+    x: NDArray[np.float64],
+    y: NDArray[np.float64],
+) -> NDArray[np.int64]:
+    """Each point's region and zone as positions among the outlines, or -1. Regions come first."""
+    region, zone = found = np.full((2, len(x)), -1)
+    for position, (shape, parent) in enumerate(zip(shapely.from_wkb(shapes), parents, strict=True)):
+        if parent is None:
+            _claim(region, position, shape, x, y, region < 0)
+        else:
+            _claim(zone, position, shape, x, y, (zone < 0) & (region == parent))
+    return found
 
 
 def _claim(
@@ -114,7 +132,6 @@ def _claim(
     free: NDArray[np.bool_],
 ) -> None:
     """Give the free points that lie in or on `shape` to `owner`. The SQL twin is `geocat.probe`."""
-    shape = shape.buffer(BORDER_MARGIN, join_style="mitre")
     shapely.prepare(shape)
     _, south, _, north = shape.bounds
     rows = np.flatnonzero(free & (y >= south) & (y <= north))

@@ -16,6 +16,7 @@ from geocat.formats.table.grid import Grid, make_grid
 from geocat.formats.table.header import SEARCHED_ROWS, Header, find_header, no_header
 from geocat.formats.table.survey import Survey
 from geocat.model.bulletin import Source
+from geocat.threads import mapped, runs
 
 SEPARATORS = {",": "CSV", ";": "CSV", "\t": "TSV", "|": "text table", "~": "CSV", ":": "CSV"}
 SPACES = " "
@@ -115,9 +116,9 @@ def separated_grid(body: str, start: int, source: Source, layout: Layout, survey
     separator, texts = layout.separator, _lines(body)
     numbers, unclosed = np.arange(len(texts)), []
     if '"' not in body:
-        rows = pc.split_pattern(texts, separator)
+        rows = _cells(texts, separator)
     elif _are_plainly_quoted(texts, separator):
-        rows = pc.split_pattern(_lines(_unquoted(body, separator)), "\0")
+        rows = _cells(_lines(_unquoted(body, separator)), "\0")
     else:
         lines = body.split("\n")
         records = list(_records(lines, separator))
@@ -144,6 +145,11 @@ def whole_rows(text: str, separator: str) -> tuple[str | None, list[str]]:
 
 def _lines(text: str | bytes) -> pa.Array:
     return pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
+
+
+def _cells(lines: pa.Array, separator: str) -> pa.ListArray:
+    split = mapped(lambda some: pc.split_pattern(lines[some], separator), runs(len(lines)))
+    return pa.concat_arrays(list(split))
 
 
 def _are_plainly_quoted(lines: pa.Array, separator: str) -> bool:

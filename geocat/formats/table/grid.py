@@ -130,8 +130,7 @@ def make_grid(
     if header.rows_may_end_early and are_many and short.any():
         source.notes.append("rows with fewer cells than the header were taken to end in empty ones")
         short[:] = False
-    if not keep.all():
-        columns, texts = [one.filter(keep) for one in columns], texts.filter(keep)
+    columns, texts = [_kept(one, keep) for one in columns], _kept(texts, keep)
     grid = Grid(source, headings, columns, lines[keep], texts, survey=survey)
     for line, cause in (unreadable or {}).items():
         grid.faults[int(np.searchsorted(grid.lines, line))] = ("", cause)
@@ -140,6 +139,12 @@ def make_grid(
         cause = f"{counted(counts[row], 'cell')} where the header has {len(headings)}"
         grid.faults.setdefault(row, ("", cause))
     return grid
+
+
+def _kept(cells: pa.Array, keep: Mask) -> pa.Array:
+    """Most files lose only the blank line at their end, which needs no copy."""
+    count = np.count_nonzero(keep)
+    return cells[:count] if keep[:count].all() else cells.filter(keep)
 
 
 def _filled_beyond(rows: pa.ListArray, lengths: NDArray[Any], width: int) -> NDArray[np.int64]:
