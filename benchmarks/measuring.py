@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+RUNS = 3
 # A child starts with its parent's peak memory, so the work runs as a child of this small program.
 _LAUNCHER = """import resource, subprocess, sys, time
 start = time.perf_counter()
@@ -39,7 +40,7 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> Cost:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
-    return Cost(float(np.median(times)), _memory("VmHWM") - before)
+    return Cost(float(np.median(times)), max(_memory("VmHWM") - before, 0))
 
 
 def process(*arguments: object) -> Cost:
@@ -54,6 +55,12 @@ def process(*arguments: object) -> Cost:
 
 def median(costs: list[Cost]) -> Cost:
     return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+
+
+def in_turn(*jobs: Callable[[], Cost]) -> list[Cost]:
+    """Each job's median cost. They take turns, since a machine's speed drifts."""
+    rounds = [[job() for job in jobs] for _ in range(RUNS)]
+    return [median(list(costs)) for costs in zip(*rounds, strict=True)]
 
 
 def heading() -> None:

@@ -15,14 +15,14 @@ import psycopg
 import shapely
 
 import geocat
+from geocat.regions import builtin_layer
 from geocat.store.regions import save_layer
 
 import baselines
 import seeded
-from measuring import Cost, faster, heading, median, process, slower, timed
+from measuring import RUNS, Cost, faster, heading, in_turn, median, process, slower, timed
 
 ROWS = 1_000_000
-RUNS = 3  # of a whole command, in turn with its baseline
 PLACES = {
     "box": {"bbox": (150, 50, 151.4, 51.4)},
     "radius": {"near": (50.7, 150.7), "radius_km": 70},
@@ -65,30 +65,37 @@ def size_of(catalog: geocat.Catalog) -> str:
 
 def unify(folder: Path) -> None:
     path, output = seeded.catalogue(folder, ROWS), folder / "out.csv"
-    ours, theirs = [], []
-    for _ in range(RUNS):
-        ours.append(process("-m", "geocat", "unify", path, "-o", output))
-        theirs.append(process(baselines.__file__, "to_csv", path, output))
-    faster("unify", median(ours), median(theirs))
+    costs = in_turn(
+        lambda: process("-m", "geocat", "unify", path, "-o", output),
+        lambda: process(baselines.__file__, "to_csv", path, output),
+    )
+    faster("unify", *costs)
 
 
 def imports(folder: Path) -> None:
-    path, ours, theirs = seeded.catalogue(folder, ROWS), [], []
-    for _ in range(RUNS):
-        ours.append(first_import(folder, path))
+    path, several = seeded.catalogue(folder, ROWS), seeded.catalogue(folder, ROWS, scales=3)
+    winding = seeded.wavy(builtin_layer("gsras"), 10_000)
+
+    def baseline() -> Cost:
         with database(folder) as empty:
-            url = empty.database.public_url
-            theirs.append(process(baselines.__file__, "to_postgis", path, url))
-    plain = median(ours)
-    faster("import", plain, median(theirs))
-    several = seeded.catalogue(folder, ROWS, scales=3)
-    slower("  three magnitudes a row", first_import(folder, several), plain)
-    with database(folder) as catalog:
-        layer = seeded.wavy(catalog.layer(), 10_000)
-        with catalog.database.transaction() as connection:
-            save_layer(connection, layer, "benchmark")
-        vertices = f"{layer.regions.count_coordinates().median():.0f} vertices"
-        slower("  detailed outlines", command(catalog, "import", path), plain, vertices)
+            return process(baselines.__file__, "to_postgis", path, empty.database.public_url)
+
+    def within_winding_borders() -> Cost:
+        with database(folder) as catalog:
+            with catalog.database.transaction() as connection:
+                save_layer(connection, winding, "benchmark")
+            return command(catalog, "import", path)
+
+    theirs, plain, detailed, threefold = in_turn(
+        baseline,
+        partial(first_import, folder, path),
+        within_winding_borders,
+        partial(first_import, folder, several),
+    )
+    faster("import", plain, theirs)
+    slower("  three magnitudes a row", threefold, plain)
+    vertices = f"{winding.regions.count_coordinates().median():.0f} vertices"
+    slower("  detailed outlines", detailed, plain, vertices)
     with database(folder) as catalog:
         tenfold = command(catalog, "import", seeded.catalogue(folder, 10 * ROWS))
         slower("  ten million rows", tenfold, plain, size_of(catalog))
@@ -131,19 +138,20 @@ def readers(folder: Path) -> None:
     for extension, name in formats.items():
         path = seeded.bulletin(folder, extension, 6000)
         assert len(geocat.read(path)) == 6000
-        ours = timed(partial(geocat.read, path), 5)
-        faster(f"read {extension}", ours, timed(partial(obspy.read_events, str(path), name)))
+        ours = partial(timed, partial(geocat.read, path), 9)
+        theirs = partial(timed, partial(obspy.read_events, str(path), name))
+        faster(f"read {extension}", *in_turn(ours, theirs))
         if extension == "xml":
-            theirs = timed(partial(seismostats.Catalog.from_quakeml, str(path)), 3)
-            faster("  beside SeismoStats", ours, theirs)
+            theirs = partial(timed, partial(seismostats.Catalog.from_quakeml, str(path)), 3)
+            faster("  beside SeismoStats", *in_turn(ours, theirs))
 
 
 def web_map(folder: Path) -> None:
     events = geocat.unify(seeded.catalogue(folder, ROWS // 10))
     ours, theirs = folder / "ours.html", folder / "theirs.html"
-    costs = (
-        timed(lambda: geocat.make_map(events, ours), 3),
-        timed(lambda: baselines.geojson_map(events, theirs), 3),
+    costs = in_turn(
+        lambda: timed(lambda: geocat.make_map(events, ours)),
+        lambda: timed(lambda: baselines.geojson_map(events, theirs)),
     )
     faster("map, writing", *costs, f"{theirs.stat().st_size / ours.stat().st_size:.1f}× smaller")
     faster("map, first paint", first_paint(ours), first_paint(theirs))

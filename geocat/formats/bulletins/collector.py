@@ -247,19 +247,21 @@ class Collector:
 
 def _frame(records: list[Record] | list[Magnitude], types: Mapping[str, str]) -> pd.DataFrame:
     """Arrow turns records into columns several times as fast as pandas does."""
-    fields = pa.struct({name: _ARROW_TYPES[kind] for name, kind in types.items()})
+    named = set().union(*records) if records and isinstance(records[0], dict) else types
+    fields = {name: _ARROW_TYPES[kind] for name, kind in types.items() if name in named}
+    given = dict(zip(fields, pa.array(records, pa.struct(fields)).flatten(), strict=True))
     blanks = {"bool": False, "int64": 0}
-    columns = [
-        column.fill_null(blanks[kind]) if kind in blanks else column
-        for column, kind in zip(pa.array(records, fields).flatten(), types.values(), strict=True)
-    ]
+    columns = []
+    for name, kind in types.items():
+        column = given[name] if name in given else pa.nulls(len(records), _ARROW_TYPES[kind])
+        columns.append(column.fill_null(blanks[kind]) if kind in blanks else column)
     return pa.table(columns, list(types)).to_pandas()
 
 
 def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults) -> pd.Series:
     """What `number` gives for one field of every origin's `fixed` line."""
     lines = pa.array(origins["fixed"])
-    if pc.all(pc.string_is_ascii(lines), min_count=0).as_py():  # no need to count letters
+    if _is_ascii(lines):  # no need to count letters
         cells = pc.binary_slice(lines.cast(pa.large_binary()), span.start, span.stop).cast(
             lines.type
         )
@@ -278,6 +280,11 @@ def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults
             event, line = origins.loc[row, ["event", "line"]]
             faults.setdefault(int(event), (int(line), name, bad.cause))
     return pd.Series(one_by_one)
+
+
+def _is_ascii(texts: pa.Array) -> bool:
+    letters = texts.buffers()[2]
+    return letters is None or bool(np.frombuffer(letters, np.uint8).max(initial=0) < 128)
 
 
 @contextmanager

@@ -130,14 +130,18 @@ def _read_origin(event: Event, line: str, line_number: int) -> int:
 def _read_magnitude(event: Event, line: str, line_number: int, ids: dict[str, int]) -> None:
     if len(line) < 21:
         raise BadField(line_number, "author", "the magnitude's line ends before its author")
-    # A limit ('mb <') is not a value on its scale, so it keeps the sign and feeds no rule.
-    scale = line[:5].strip() + (line[5] if line[5] in "<>" else "")
+    try:
+        scale, value, sigma = _measure(line[:14])
+    except BadField as bad:
+        raise BadField(line_number, bad.field, bad.cause) from None
     origin_id = line[30:].strip()
-    event.add_magnitude(
-        line_number,
-        ids.get(origin_id) if origin_id else None,
-        scale,
-        number(line[6:10], line_number, "magnitude"),
-        number(line[11:14], line_number, "magnitude error"),
-        line[20:29],
-    )
+    origin = ids.get(origin_id) if origin_id else None
+    event.add_magnitude(line_number, origin, scale, value, sigma, line[20:29])
+
+
+@lru_cache(4096)
+def _measure(start: str) -> tuple[str, float, float]:
+    """The scale, value and error, which repeat all through a bulletin."""
+    # A limit ('mb <') is not a value on its scale, so it keeps the sign and feeds no rule.
+    scale = start[:5].strip() + (start[5] if start[5] in "<>" else "")
+    return scale, number(start[6:10], 0, "magnitude"), number(start[11:14], 0, "magnitude error")
