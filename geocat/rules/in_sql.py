@@ -4,8 +4,8 @@ A spatial join gives each origin its region and zone. One CASE then finds the fi
 magnitude can feed, and each event keeps its earliest.
 
 The SQL function `geocat.apply_rules` runs the statement. It fills in the two spatial tests, and
-gives the parameters: $1 lists the events, or else they run from $2 to $3; $4 holds the
-outlines' pieces, and $5 to $7 their codes, energy classes and ranks.
+gives the parameters: $1 lists the events, or else they run from $2 to $3; $4 to $6 hold the
+outlines' codes, energy classes and ranks.
 """
 
 import math
@@ -182,9 +182,9 @@ def compiled(rules: RuleSet, target: str = "geocat.event") -> str:
         outline="",
         in_region=_REGION_SLOT,
         in_zone=_ZONE_SLOT,
-        codes="$5",
-        classes="$6",
-        ranks="$7",
+        codes="$4",
+        classes="$5",
+        ranks="$6",
     )
     return statement.replace("%", "%%").replace(_REGION_SLOT, "%1$s").replace(_ZONE_SLOT, "%2$s")
 
