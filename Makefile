@@ -7,7 +7,7 @@ MAKEFLAGS += --jobs=2
 # The tests start geocat many times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench fuzz lint server test-tools
+.PHONY: demo test bench fuzz lint server test-tools browser gdal
 
 demo: server .venv/.geocat
 	$(BIN)/geocat demo -o geocat-demo
@@ -31,7 +31,7 @@ lint: .venv/.dev
 server: | $(BIN)/pip
 	@sh scripts/install-system.sh server
 
-test-tools: | $(BIN)/pip
+test-tools browser gdal: | $(BIN)/pip
 	@sh scripts/install-system.sh server browser gdal
 
 $(BIN)/pip:
