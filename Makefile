@@ -28,10 +28,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 # These wait for the venv, which may need apt too.
-server: | $(BIN)/pip
-	@sh scripts/install-system.sh server
+server browser gdal: | $(BIN)/pip
+	@sh scripts/install-system.sh $@
 
-test-tools browser gdal: | $(BIN)/pip
+test-tools: | $(BIN)/pip
 	@sh scripts/install-system.sh server browser gdal
 
 $(BIN)/pip:

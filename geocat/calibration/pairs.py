@@ -11,7 +11,7 @@ from geocat.errors import GeocatError, counted, unknown
 from geocat.formats.inputs import inputs
 from geocat.formats.table.headings import MAGNITUDE, meaning_of
 from geocat.formats.table.numbers import is_nothing, marked_number
-from geocat.formats.table.small import small_tables
+from geocat.formats.table.small import filled_rows, small_tables
 from geocat.model.agencies import agency_code
 from geocat.model.event_types import EARTHQUAKE
 from geocat.model.scales import MOMENT, PLAIN_CLASS, SCALES, plausible_range
@@ -80,13 +80,10 @@ def bare_pairs(path: str | PathLike[str], x: Axis, y: Axis) -> pd.DataFrame | No
 
     found = []
     for file in inputs(Path(path)):
-        for name, ((_, headings), *rows) in small_tables(
-            file, lambda row: len(set(positions(row))) == 2
-        ):
-            for line, row in rows:
-                cells = [(headings[n], row[n] if n < len(row) else "") for n in positions(headings)]
-                if any(row[len(headings) :]):
-                    raise GeocatError(f"{name}, line {line}: more cells than the header has")
+        for name, rows in small_tables(file, lambda row: len(set(positions(row))) == 2):
+            headings = rows[0][1]
+            for line, row in filled_rows(name, rows):
+                cells = [(headings[n], row[n]) for n in positions(headings)]
                 if not any(is_nothing(cell) or cell == "-999" for _, cell in cells):
                     found.append([_value(*pair, f"{name}, line {line}") for pair in cells])
     return pd.DataFrame(found, columns=["x", "y"]) if found else None

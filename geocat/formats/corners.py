@@ -16,6 +16,7 @@ from geocat.errors import GeocatError
 from geocat.formats.gis import Features
 from geocat.formats.table.headings import meaning_of
 from geocat.formats.table.numbers import FIXED, coordinate
+from geocat.formats.table.small import filled_rows
 from geocat.model.lettering import DASHES, skeleton
 from geocat.regions.antimeridian import in_window, narrowest_span
 
@@ -38,28 +39,22 @@ def is_header(row: Sequence[str]) -> bool:
     return len(row) > 1 and (has_corners or {"latitude", "longitude"} <= roles)
 
 
-def _filled_rows(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> dict[int, list[str]]:
-    """The rows below the header by their line, each as wide as the header."""
-    (_, headings), *body = rows
-    filled = {}
-    for line, row in body:
-        if any(row[len(headings) :]):
-            raise GeocatError(f"{name}, line {line}: more cells than the header has")
-        if any(row) and list(row) != list(headings):
-            filled[line] = [*row, *[""] * len(headings)][: len(headings)]
-    return filled
+def _body(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> pd.DataFrame:
+    """The cells by line and heading, without repeats of the header."""
+    headings, written = list(rows[0][1]), dict(rows)
+    body = {line: row for line, row in filled_rows(name, rows) if list(written[line]) != headings}
+    return pd.DataFrame(body.values(), list(body), headings, dtype=object)
 
 
 def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
     """`rows` are numbered by their line, and start with the header."""
-    body = _filled_rows(name, rows)
+    table = _body(name, rows)
     remarks = [
         line
-        for line, row in body.items()
+        for line, *row in table.itertuples(name=None)
         if sum(map(bool, row)) == 1 and not re.search(r"\d\D+\d", "".join(row))
     ]
-    table = pd.DataFrame(body.values(), list(body), rows[0][1], dtype=object).drop(remarks)
-    table = table.loc[:, ~table.columns.duplicated()]
+    table = table.drop(remarks).loc[:, ~table.columns.duplicated()]
     listed = [heading for heading in table if skeleton(heading) in _CORNER_HEADINGS]
     if listed:
         shapes = [
@@ -76,8 +71,7 @@ def read_points(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Feature
     headings = rows[0][1]
     if not {"latitude", "longitude"} <= {meaning_of(heading).role for heading in headings}:
         return read_corners(name, rows)
-    body = _filled_rows(name, rows)
-    table = pd.DataFrame(body.values(), list(body), headings, dtype=object)
+    table = _body(name, rows)
     table = table.loc[:, ~table.columns.duplicated()]
     points = [shapely.Point(corner) for corner in _corners_in_columns(table, name)]
     return Features(name, "points", table.reset_index(drop=True), np.array(points, object))

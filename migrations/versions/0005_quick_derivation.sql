@@ -22,8 +22,6 @@ DECLARE
     most_vertices CONSTANT integer :=
         CASE WHEN coalesce(cardinality(events), last - first) > 20000 THEN 512 ELSE 1e9 END;
     shapes geometry[];
-    pieces geometry[];
-    owners bigint[];
     codes text[];
     parents text[];
     classes text[];
@@ -37,16 +35,13 @@ BEGIN
     INTO shapes, codes, parents, classes, ranks
     FROM (SELECT * FROM unnest(outlines) ORDER BY rank, code COLLATE "C") AS ranked;
 
-    SELECT array_agg(piece), array_agg(n) INTO pieces, owners
-    FROM unnest(shapes) WITH ORDINALITY AS outline (shape, n),
-         ST_Subdivide(shape, most_vertices) AS piece;
-
     -- Boxes within boxes: an outline's side of 180°, a group of its pieces, a piece. The large
     -- ones come first, and hold most events.
     WITH part AS (
-        SELECT n, k, piece, ST_XMax(piece) < 0 AS is_west,
+        SELECT n, piece, ST_XMax(piece) < 0 AS is_west,
                ntile(8) OVER (PARTITION BY n ORDER BY k) AS neighbours
-        FROM unnest(pieces, owners) WITH ORDINALITY AS part (piece, n, k)
+        FROM unnest(shapes) WITH ORDINALITY AS outline (shape, n),
+             ST_Subdivide(shape, most_vertices) WITH ORDINALITY AS cut (piece, k)
     ), grouped AS (
         SELECT n, is_west, ST_Extent(piece) AS box, sum(ST_Area(piece)) AS area, count(*) AS size,
                string_agg(format('%s AND ST_Intersects(%L::geometry, probe)', geocat.box_test(Box2D(piece)), piece),

@@ -189,8 +189,8 @@ class Collector:
         firsts = np.array(self._first_origins, int)
         given["event"] = np.arange(len(firsts)).repeat(np.diff([*firsts, len(given)]))
         given["preferred"] = given.index.isin(firsts + np.array(self._preferred, int))
-        for name, span in self.spans.items():
-            given[name] = given[name].fillna(_fixed_numbers(given, name, span, faults))
+        for name, cells in _fixed_cells(given["fixed"], self.spans):
+            given[name] = given[name].fillna(_fixed_numbers(given, name, cells, faults))
         for name, divisor in self.divisors.items():
             values = given[name] / divisor
             given[name] = values.mask(values.abs() < 1e6, values.clip(-1e6, 1e6).round(9))
@@ -258,16 +258,18 @@ def _frame(records: list[Record] | list[Magnitude], types: Mapping[str, str]) ->
     return pa.table(columns, list(types)).to_pandas()
 
 
-def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults) -> pd.Series:
+def _fixed_cells(texts: pd.Series, spans: Mapping[str, slice]) -> Iterator[tuple[str, pa.Array]]:
+    """Each named span of every line, trimmed."""
+    lines = pa.array(texts)
+    kind, cut = lines.type, pc.utf8_slice_codeunits
+    if pc.all(pc.string_is_ascii(lines), min_count=0).as_py():  # no need to count letters
+        lines, cut = lines.cast(pa.large_binary()), pc.binary_slice
+    for name, span in spans.items():
+        yield name, pc.utf8_trim_whitespace(cut(lines, span.start, span.stop).cast(kind))
+
+
+def _fixed_numbers(origins: pd.DataFrame, name: str, cells: pa.Array, faults: Faults) -> pd.Series:
     """What `number` gives for one field of every origin's `fixed` line."""
-    lines = pa.array(origins["fixed"])
-    if _is_ascii(lines):  # no need to count letters
-        cells = pc.binary_slice(lines.cast(pa.large_binary()), span.start, span.stop).cast(
-            lines.type
-        )
-    else:
-        cells = pc.utf8_slice_codeunits(lines, span.start, span.stop)
-    cells = pc.utf8_trim_whitespace(cells)
     with suppress(pa.ArrowInvalid):
         values = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.float64())
         if pc.all(pc.is_finite(values), min_count=0).as_py():
@@ -280,11 +282,6 @@ def _fixed_numbers(origins: pd.DataFrame, name: str, span: slice, faults: Faults
             event, line = origins.loc[row, ["event", "line"]]
             faults.setdefault(int(event), (int(line), name, bad.cause))
     return pd.Series(one_by_one)
-
-
-def _is_ascii(texts: pa.Array) -> bool:
-    letters = texts.buffers()[2]
-    return letters is None or bool(np.frombuffer(letters, np.uint8).max(initial=0) < 128)
 
 
 @contextmanager

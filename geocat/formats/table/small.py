@@ -1,7 +1,8 @@
 """Small tables that are not catalogues, from text or a workbook."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
+from geocat.errors import GeocatError
 from geocat.formats.inputs import Input
 from geocat.formats.table import delimited, workbook
 from geocat.model.encoding import decode
@@ -23,3 +24,15 @@ def small_tables(file: Input, is_header: Callable[[list[str]], bool]) -> Iterato
         starts = (rows[n:] for rows in trimmed for n in range(len(rows[:_SEARCHED_ROWS])))
         if found := next((rows for rows in starts if is_header(rows[0][1])), None):
             yield name, found
+
+
+def filled_rows(
+    name: str, rows: Sequence[tuple[int, Sequence[str]]]
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows below the header that hold something, each as wide as the header."""
+    (_, headings), *body = rows
+    for line, row in body:
+        if any(row[len(headings) :]):
+            raise GeocatError(f"{name}, line {line}: more cells than the header has")
+        if any(row):
+            yield line, [*row, *[""] * len(headings)][: len(headings)]
