@@ -118,6 +118,7 @@ class Source:
     understood: list[Understood] = field(default_factory=list)
     sheet: str = ""  # its title, which may give the kind of its events
     joined_rows: int = 0  # rows that only added a magnitude to an earlier one
+    options: dict[str, Any] = field(default_factory=dict)  # those of ReadOptions that were given
 
     @property
     def warnings(self) -> list[str]:

@@ -7,8 +7,8 @@ from geocat.model.bulletin import Bulletin
 from geocat.store import tables
 from geocat.store.binary_copy import Rows, encoded
 from geocat.store.bulk import json_objects
+from geocat.store.copies import sample_of
 from geocat.store.plain_origins import plain_arrays
-from geocat.store.sources import sample_of
 
 
 class Encoder:
