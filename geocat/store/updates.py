@@ -30,8 +30,11 @@ class Update:
     doubts: list[str] = field(default_factory=list)
 
 
-def compared(connection: Connection, bulletin: Bulletin) -> Update:
-    """An event is found by its agency and id. With no id it is found only if it is unchanged."""
+def compared(connection: Connection, bulletin: Bulletin, before: int | None = None) -> Update:
+    """An event is found by its agency and id. With no id it is found only if it is unchanged.
+
+    With `before`, it counts as unchanged only if a source with a lower id says the same.
+    """
     name = bulletin.sources[0].name
     new = bulletin.origins[["event", "line", "time"]].assign(
         agency=bulletin.origins["agency"].fillna(""),
@@ -53,7 +56,8 @@ def compared(connection: Connection, bulletin: Bulletin) -> Update:
     ids = match[["event_id", "report_id"]].reindex(bulletin.events.index, fill_value=0)
 
     offered = pd.MultiIndex.from_arrays([ids["report_id"].to_numpy()[new["event"]], new["content"]])
-    differs = ~offered.isin(pd.MultiIndex.from_frame(old[["report_id", "content"]]))
+    earlier = old if before is None else old[old["source"] < before]
+    differs = ~offered.isin(pd.MultiIndex.from_frame(earlier[["report_id", "content"]]))
     unchanged = ~bulletin.events.index.isin(new["event"][differs])
     doubts = _far_moves(bulletin, stored, match) + _left_standing(by_id, match)
     if nameless := new["event"][~has_id & differs].nunique():
