@@ -39,6 +39,7 @@ class LargeTable:
         options: ReadOptions,
     ) -> None:
         self.sources, self._blocks, self._layout, self._options = [source], blocks, layout, options
+        source.options = options.given()
         self._totals: Counts | None = None
         self._readings = 0
         self._uncut: set[int] = set()  # the parts that must be read with the next

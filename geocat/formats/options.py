@@ -1,5 +1,6 @@
 """What a user can say about a file when its content does not settle it."""
 
+import shlex
 import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -83,3 +84,37 @@ class ReadOptions:
             return dict(self.columns)
         meanings = self.columns.split(",") if isinstance(self.columns, str) else self.columns or ()
         return {str(number): meaning for number, meaning in enumerate(meanings, 1)}
+
+    def given(self, headings: Sequence[str] = ()) -> dict[str, Any]:
+        """For `Source.options`. A column goes by its heading if that tells it from the others,
+        so that its meaning still fits a copy whose columns have moved.
+
+        >>> ReadOptions(timezone="+7", columns=["date", "Ks"]).given(["", "Сила"])
+        {'timezone': '+7', 'columns': {'1': 'date', 'Сила': 'Ks'}}
+        """
+        telling = {
+            str(number): heading
+            for number, heading in enumerate(headings, 1)
+            if heading and not heading.isdecimal() and headings.count(heading) == 1
+        }
+        columns = {telling.get(str(key), str(key)): one for key, one in self.named_columns.items()}
+        plain = {
+            name: str(value) for name, value in vars(self).items() if value and name != "columns"
+        }
+        return plain | ({"columns": columns} if columns else {})
+
+
+def as_flags(options: Mapping[str, Any] | None) -> str:
+    """`Source.options` as they are typed after `geocat import`.
+
+    >>> as_flags({"columns": {"Сила": "Ks"}, "date_order": "dmy", "timezone": "+7"})
+    "--date-order dmy --timezone +7 --column 'Сила=Ks'"
+    """
+    given = options or {}
+    flags = [
+        (name.replace("_", "-"), given[name])
+        for name in vars(ReadOptions())
+        if name in given and name != "columns"
+    ]
+    flags += [("column", f"{key}={one}") for key, one in given.get("columns", {}).items()]
+    return " ".join(f"--{flag} {shlex.quote(value)}" for flag, value in flags)

@@ -1,12 +1,16 @@
-"""Telling a corrected copy of an earlier import from a new file."""
+"""Telling a corrected copy of an earlier import from a new file, and how each was read."""
 
+from collections.abc import Mapping
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, text
 
 from geocat.common.files import shown_name
+from geocat.common.messages import tr
+from geocat.formats.options import as_flags
 from geocat.model.bulletin import Bulletin, Source
 from geocat.model.lettering import skeleton
 from geocat.model.times import as_instants
@@ -58,3 +62,34 @@ def original_of(
         if matches / len(sample) * events >= max(events, old.events) / 2:
             return old.id, shown_name(old.name)
     return None
+
+
+def lacking_options(old: Mapping[str, Any] | None, new: Mapping[str, Any]) -> list[str]:
+    """A warning for each option that an import was read with and its replacement is not.
+
+    >>> lacking_options({"timezone": "+7", "agency": "A"}, {"agency": "A"})
+    ['the earlier import was read with --timezone +7, and this file without it']
+    """
+    now = _each_option(new)
+    return [
+        tr(
+            "the earlier import was read with {old}, and this file with {new}",
+            old=words,
+            new=now[key],
+        )
+        if key in now
+        else tr("the earlier import was read with {old}, and this file without it", old=words)
+        for key, words in _each_option(old or {}).items()
+        if now.get(key) != words
+    ]
+
+
+def _each_option(options: Mapping[str, Any]) -> dict[tuple[str, str], str]:
+    """Each in words, by its name and, for a column's meaning, the column."""
+    plain = {
+        (name, ""): as_flags({name: value}) for name, value in options.items() if name != "columns"
+    }
+    return plain | {
+        ("columns", key): as_flags({"columns": {key: meaning}})
+        for key, meaning in options.get("columns", {}).items()
+    }

@@ -155,6 +155,7 @@ class Collector:
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.source, self.options = source, options
+        source.options = options.given()
         self.events: list[Record] = []
         self.origins: list[Record] = []
         self.magnitudes: list[Magnitude] = []

@@ -30,6 +30,7 @@ def assemble(grid: Grid, options: ReadOptions) -> Bulletin:
     meanings, time_sets = understanding.settle(grid, options.named_columns)
     companions = attach_companions(meanings)
     understanding.record(grid, meanings)
+    grid.source.options = options.given(grid.headings if grid.source.header else ())
     at = {meaning.role: column for column, meaning in enumerate(meanings)}
 
     time, precision = read_times(grid, meanings, at, options, time_sets)
