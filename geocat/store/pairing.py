@@ -1,106 +1,63 @@
 """Finding the events of an import again in its corrected copy."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from geocat.model.bulletin import Bulletin
 from geocat.store.bulk import copy_out
+from geocat.store.content_pairs import WORDS, ContentPairs
+from geocat.store.id_pairs import IdPairs
+from geocat.store.likeness import Integers
 from geocat.store.solutions import IS_IMPORTED
-from geocat.store.tables import origin
+from geocat.store.tables import magnitude, origin
 
-# Ways to find an event again in a corrected file, the surest first. An id alone is not one:
-# ids are often row numbers, which shift when a row is added.
-_SAME_EVENT = (
-    ["time", "latitude", "longitude", "depth_km", "agency", "source_id"],
-    ["time", "latitude", "longitude", "agency"],
-    ["time", "latitude", "longitude"],
-    ["time", "source_id"],
-    ["latitude", "longitude", "source_id"],
-)
-_NEAR_SECONDS, _NEAR_DEGREES = 120, 1.0
-_MOST_HOURS_SHIFTED, _SHIFTED_DEGREES = 24, 0.5
+_COLUMNS = ("time", "latitude", "longitude", "depth_km", "source_id", *WORDS)
 
 
 def earlier_ids(connection: Connection, source_id: int, bulletin: Bulletin) -> pd.DataFrame:
     """For each of the bulletin's events, its `event_id` and `report_id` in an import, or 0."""
-    keys = _SAME_EVENT[0]
-    stored = select(*origin.c[(*keys, "event_id", "report_id")]).order_by(origin.c.id)
-    stored = stored.where(origin.c.source == source_id, origin.c.preferred)
-    old = copy_out(connection, stored.where(IS_IMPORTED))
-    new = bulletin.preferred_origins().assign(source_id=bulletin.events["source_id"])[keys]
-    partner = np.full(len(new), -1)
-
-    def unmatched() -> tuple[pd.DataFrame, pd.DataFrame]:
-        return new[partner < 0].rename_axis("new").reset_index(), old.drop(
-            partner[partner >= 0]
-        ).rename_axis("old").reset_index()
-
-    for key in _SAME_EVENT:
-        sides = unmatched()
-        if len(key) < 4 and "source_id" in key:
-            sides = sides[0].dropna(subset=key), sides[1].dropna(subset=key)
-        # Equal rows pair up in order, so a repeated row keeps both of its ids.
-        left, right = (
-            side.assign(nth=side.groupby(key, dropna=False).cumcount()) for side in sides
-        )
-        pairs = left.merge(right, on=[*key, "nth"])
-        partner[pairs["new"]] = pairs["old"]
-    # The file may have been mended as the stored event was.
-    left, right = unmatched()
-    corrected = copy_out(connection, stored.where(~IS_IMPORTED)).merge(right[["report_id", "old"]])
-    pairs = left.merge(corrected, on=_SAME_EVENT[2]).drop_duplicates("old").drop_duplicates("new")
-    partner[pairs["new"]] = pairs["old"]
-    _pair_by_nearness(*unmatched(), partner)
-    _pair_by_clock(*unmatched(), partner)
-    # What is left may have had its date mended.
-    place = ["latitude", "longitude", "depth_km"]
-    left, right = (
-        side.dropna(subset=place[:2]).drop_duplicates(place, keep=False) for side in unmatched()
-    )
-    pairs = left.merge(right, on=place)
-    same_clock = (
-        pairs["time_x"].dt.floor("min") - pairs["time_y"].dt.floor("min")
-    ).dt.seconds % 3600 == 0
-    partner[pairs["new"][same_clock]] = pairs["old"][same_clock]
+    own = (origin.c.source == source_id) & origin.c.preferred
+    old = stored_rows(connection, own & IS_IMPORTED)
+    corrected = stored_rows(connection, own & ~IS_IMPORTED)
+    positions = old[["report_id"]].reset_index(names="old")
+    corrected = corrected.merge(positions).drop_duplicates("old", keep="last").set_index("old")
+    partner = paired(file_rows(bulletin), old, corrected)
     return old[["event_id", "report_id"]].reindex(partner, fill_value=0).reset_index(drop=True)
 
 
-def _pair_by_nearness(new: pd.DataFrame, old: pd.DataFrame, partner: NDArray[np.int64]) -> None:
-    """Relocated events: the nearest in time, if it is close in place or at the very same time."""
-    pairs = pd.merge_asof(
-        new.sort_values("time"),
-        old.assign(old_time=old["time"]).sort_values("time"),
-        on="time",
-        direction="nearest",
-        tolerance=pd.Timedelta(seconds=_NEAR_SECONDS),
-    ).dropna(subset="old")
-    apart = _degrees_apart(pairs)
-    pairs["gap"] = (pairs["time"] - pairs["old_time"]).abs()
-    same_instant = (pairs["gap"] == pd.Timedelta(0)) & (
-        pairs["time"] != pairs["time"].dt.floor("h")
-    )
-    pairs = pairs[~(apart > _NEAR_DEGREES) | same_instant].sort_values("gap").drop_duplicates("old")
-    partner[pairs["new"]] = pairs["old"].astype(int)
+def paired(new: pd.DataFrame, old: pd.DataFrame, corrected: pd.DataFrame | None = None) -> Integers:
+    """For each new row, the position of the old row that is the same event, or -1 if in doubt.
 
-
-def _pair_by_clock(new: pd.DataFrame, old: pd.DataFrame, partner: NDArray[np.int64]) -> None:
-    """Events moved by whole hours, as when a local time is mended, and perhaps a little in place.
-
-    The minutes and seconds must be the very same, and single the event out.
+    The frames are as `file_rows` gives. `corrected` has old rows as an editor changed them,
+    labelled by their positions.
     """
-    sides = [side.assign(clock=side["time"] - side["time"].dt.floor("h")) for side in (new, old)]
-    left, right = (side[side["time"] != side["time"].dt.floor("min")] for side in sides)
-    pairs = left.merge(right, on="clock")
-    hours = (pairs["time_x"] - pairs["time_y"]).abs() / pd.Timedelta(hours=1)
-    pairs = pairs[(hours <= _MOST_HOURS_SHIFTED) & (_degrees_apart(pairs) <= _SHIFTED_DEGREES)]
-    pairs = pairs[~pairs["new"].duplicated(keep=False) & ~pairs["old"].duplicated(keep=False)]
-    partner[pairs["new"]] = pairs["old"]
+    if new.empty or old.empty:
+        return np.full(len(new), -1)
+    content = ContentPairs(new, old, corrected)
+    ids = IdPairs(new, old, content)
+    if ids.are_row_numbers or ids.are_of_another_scheme() or ids.are_renumbered():
+        return content.partner
+    return ids.combined()
 
 
-def _degrees_apart(pairs: pd.DataFrame) -> pd.Series:
-    east = (pairs["longitude_x"] - pairs["longitude_y"] + 180) % 360 - 180
-    return np.hypot(
-        pairs["latitude_x"] - pairs["latitude_y"], east * np.cos(np.radians(pairs["latitude_x"]))
+def file_rows(bulletin: Bulletin) -> pd.DataFrame:
+    """What pairing compares, for each event. Its magnitude is the largest on any scale."""
+    origins, magnitudes = bulletin.origins, bulletin.magnitudes
+    largest = np.full(len(origins), np.nan)
+    np.fmax.at(largest, magnitudes["origin"].to_numpy(), magnitudes["value"].to_numpy())
+    sized = replace(bulletin, origins=origins.assign(magnitude=largest))
+    rows = pd.concat([sized.preferred_origins(), bulletin.events], axis=1)
+    return rows[[*_COLUMNS, "magnitude"]]
+
+
+def stored_rows(connection: Connection, which: ColumnElement[bool]) -> pd.DataFrame:
+    """The same of stored origins, with their `event_id` and `report_id`."""
+    largest = select(func.max(magnitude.c.value)).where(magnitude.c.origin_id == origin.c.id)
+    query = select(
+        *origin.c[(*_COLUMNS, "event_id", "report_id")],
+        largest.scalar_subquery().label("magnitude"),
     )
+    return copy_out(connection, query.where(which).order_by(origin.c.id))

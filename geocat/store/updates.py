@@ -13,6 +13,9 @@ from geocat.model.bulletin import Bulletin
 from geocat.model.times import as_instants
 from geocat.regions.measures import distance_km
 from geocat.store.bulk import copy_out, timestamp_text
+from geocat.store.content_pairs import ContentPairs
+from geocat.store.id_pairs import IdPairs
+from geocat.store.pairing import file_rows, stored_rows
 from geocat.store.solutions import IS_LATEST, Solutions, latest_solutions
 from geocat.store.tables import origin
 
@@ -59,6 +62,7 @@ def compared(connection: Connection, bulletin: Bulletin, before: int | None = No
     earlier = old if before is None else old[old["source"] < before]
     differs = ~offered.isin(pd.MultiIndex.from_frame(earlier[["report_id", "content"]]))
     unchanged = ~bulletin.events.index.isin(new["event"][differs])
+    _refuse_renumbered(connection, bulletin, stored, match.dropna(subset="source_id"))
     doubts = _far_moves(bulletin, stored, match) + _left_standing(by_id, match)
     if nameless := new["event"][~has_id & differs].nunique():
         doubts.append(
@@ -98,12 +102,15 @@ def _candidates(connection: Connection, new: pd.DataFrame) -> NDArray[np.int64]:
     """The stored reports that have one of these ids, or have none and are at one of the times."""
     ids = cast(new["source_id"].dropna().unique().tolist(), ARRAY(Text))
     tests: list[ColumnElement[bool]] = [origin.c.source_id.in_(select(func.unnest(ids)))]
-    if len(nameless := as_instants(new["time"][new["source_id"].isna()])):
-        times = cast([timestamp_text(one) for one in nameless], ARRAY(Text))
-        instants = select(cast(func.unnest(times), DateTime(timezone=True)))
-        tests.append(origin.c.source_id.is_(None) & origin.c.time.in_(instants))
+    if len(nameless := new["time"][new["source_id"].isna()]):
+        tests.append(origin.c.source_id.is_(None) & _is_at(nameless))
     found = [select(origin.c.report_id).where(test, IS_LATEST) for test in tests]
     return np.unique(np.concatenate([copy_out(connection, one)["report_id"] for one in found]))
+
+
+def _is_at(times: pd.Series) -> ColumnElement[bool]:
+    texts = cast([timestamp_text(one) for one in as_instants(times)], ARRAY(Text))
+    return origin.c.time.in_(select(cast(func.unnest(texts), DateTime(timezone=True))))
 
 
 def _contents(bulletin: Bulletin, extras: list[str]) -> NDArray[np.uint64]:
@@ -125,6 +132,45 @@ def _contents(bulletin: Bulletin, extras: list[str]) -> NDArray[np.uint64]:
     return hashed(own.assign(sizes=sizes, events=events))
 
 
+def _refuse_renumbered(
+    connection: Connection, bulletin: Bulletin, stored: Solutions, match: pd.DataFrame
+) -> None:
+    """Plain numbers serve as ids only while their rows agree, and labels until they are moved."""
+    times = bulletin.preferred_origins()["time"].take(match.index)
+    was = stored.bulletin.origins["time"].take(match["position"])
+    if (moved := times[as_instants(times) != as_instants(was)]).empty:
+        return
+    # A row may have come from a number that the file no longer reaches.
+    others = stored_rows(
+        connection,
+        _is_at(moved) & IS_LATEST & origin.c.source.in_(match["source"].unique().tolist()),
+    )
+    others = others[~others["report_id"].isin(match["report_id"])]
+    new, old = file_rows(bulletin), file_rows(stored.bulletin).take(match["position"])
+    old = pd.concat([old, others[old.columns]], ignore_index=True)
+    ids = IdPairs(new, old, ContentPairs(new, old))
+    if ids.are_row_numbers:
+        wrong = ids.is_moved | ids.is_doubtful
+    elif ids.is_doubtful.sum() > ids.is_moved.sum() / 2 or ids.is_disproved.any():
+        wrong = ids.is_doubtful if ids.are_serial else ids.is_disproved
+    else:
+        return
+    if wrong.any():
+        raise _not_ids(bulletin, new["source_id"][wrong])
+
+
+def _not_ids(bulletin: Bulletin, ids: pd.Series) -> GeocatError:
+    return GeocatError(
+        tr(
+            "{name}: the stored events with the ids {ids} have another time and place, "
+            "so its ids seem to be row numbers or another list's, and nothing was "
+            "imported; use --replace, or import it without --update",
+            name=bulletin.sources[0].name,
+            ids=listed(ids),
+        )
+    )
+
+
 def _far_moves(bulletin: Bulletin, stored: Solutions, match: pd.DataFrame) -> list[str]:
     """Ids that are only row numbers would put each event in the place of another."""
     new = bulletin.preferred_origins().take(match.index)
@@ -134,15 +180,7 @@ def _far_moves(bulletin: Bulletin, stored: Solutions, match: pd.DataFrame) -> li
     far = match[(seconds > _FAR_SECONDS) & ~(distance_km(*places) <= _FAR_KM)]
     ids = listed(far["source_id"])
     if len(far) > max(1, _MOST_FAR_SHARE * len(match)):
-        raise GeocatError(
-            tr(
-                "{name}: the stored events with the ids {ids} have another time and place, "
-                "so its ids seem to be row numbers or another list's, and nothing was "
-                "imported; use --replace, or import it without --update",
-                name=bulletin.sources[0].name,
-                ids=ids,
-            )
-        )
+        raise _not_ids(bulletin, far["source_id"])
     doubt = tr(
         "the stored events with the ids {ids} have another time and place, "
         "and were superseded all the same",
