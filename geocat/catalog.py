@@ -23,6 +23,7 @@ from geocat.formats import ReadOptions
 from geocat.formats.large_table import LargeTable
 from geocat.formats.reading import Catalogues, open_each, warn_of_rejects
 from geocat.formats.writers import TABLE_FORMATS, Export, format_of, write
+from geocat.history import History
 from geocat.intake.importer import Importer
 from geocat.merge import duplicates, merger
 from geocat.merge.decisions import Decisions
@@ -39,17 +40,19 @@ from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.rules.stored import means_in_use, require_version, upgrade_notes
 from geocat.store import journal, measured, query, sources
+from geocat.store.backup import back_up
 from geocat.store.browsing import Browser
 from geocat.store.check import differences
 from geocat.store.derivation import derive
 from geocat.store.event_search import EventSearch
 from geocat.store.filters import Filters, filters_among, names
+from geocat.store.history import recording, take_turn
 from geocat.store.load import Imported, load_each
 from geocat.store.pages import Pages
 from geocat.store.reader import Reader
 from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rule_usage import rule_usage
-from geocat.store.rules_in_use import find_rules, take_turn, use_rules
+from geocat.store.rules_in_use import find_rules, switch_rules
 from geocat.store.schema import make_ready
 from geocat.store.user_sql import run_sql
 from geocat.store.users import Users
@@ -72,6 +75,7 @@ class Catalog:
         self.was_upgraded = make_ready(self.database)
         self.decisions = Decisions(self.database)
         self.dismissals = Dismissals(self.database)
+        self.history = History(self.database)
         self.editor = RegionEditor(self.database)
         self.importer = Importer(self.database)
         self.users = Users(self.database)
@@ -98,6 +102,7 @@ class Catalog:
         replace: int | None = None,
         as_new: bool = False,
         update: bool = False,
+        reason: str = "",
         **options: Any,
     ) -> list[Imported]:
         """Store files, frames or ObsPy's events, all or none. Other keywords are as for `read`.
@@ -108,10 +113,12 @@ class Catalog:
         bulletins = open_each(files, ReadOptions.of(**options))
         # A warning that the caller has made an error must stop the import.
         with self.database.transaction() as connection:
-            results = load_each(connection, bulletins, replace, as_new, update)
+            results = load_each(connection, bulletins, replace, as_new, update, reason)
             for bulletin in bulletins:
                 warn_of_rejects(bulletin)
             journal.warn(f"{one.source.name}: {text}" for one in results for text in one.warnings)
+        if due := [one.id for one in results if one.merge_due]:
+            journal.warn(self.duplicate_warnings(due))
         return results
 
     def store(
@@ -120,10 +127,11 @@ class Catalog:
         replace: int | None = None,
         as_new: bool = False,
         update: bool = False,
+        reason: str = "",
     ) -> list[Imported]:
         """Store bulletins of one source each, all or none."""
         with self.database.transaction() as connection:
-            return load_each(connection, bulletins, replace, as_new, update)
+            return load_each(connection, bulletins, replace, as_new, update, reason)
 
     def fetch(
         self,
@@ -151,17 +159,31 @@ class Catalog:
         with self.database.transaction() as connection:
             return sources.list_sources(connection)
 
-    def remove_source(self, source: int) -> int:
-        """Undo an import. Returns the number of events that it had.
+    def remove_source(self, source: int, reason: str = "") -> int:
+        """Set an import aside; `history.undo` brings it back. Returns how many events it had.
 
         Each decision that no longer applies gets a GeocatWarning.
         """
         with self.database.transaction() as connection:
             take_turn(connection)
             with journal.watching(connection) as lost:
-                removed = sources.remove_source(connection, source)
+                removed = sources.remove_source(connection, source, reason)
             journal.warn(lost)
         return removed
+
+    def set_aside(self) -> pd.DataFrame:
+        """A row for each version of an import that was replaced, removed or undone."""
+        with self.database.transaction() as connection:
+            return sources.list_set_aside(connection)
+
+    def purge_source(self, source: int, reason: str = "") -> int:
+        """Delete the versions of an import that were set aside. Returns how many events went."""
+        with self.database.transaction() as connection:
+            return sources.purge_source(connection, source, reason)
+
+    def back_up(self, path: str | PathLike[str]) -> None:
+        """Save everything, with the history, in one file for `geocat db restore`."""
+        back_up(self.database, path)
 
     def rules(self, rules: RulesLike | None = None) -> RuleSet:
         """The rule set in use, or another one checked against this catalogue's regions."""
@@ -175,7 +197,7 @@ class Catalog:
             usage = rule_usage(connection, rule_set, in_use=rules is None)
             return rule_set, stored_layer(connection, rule_set.layer), usage
 
-    def use_rules(self, rules: RulesLike, version: str | None = None) -> RuleSet:
+    def use_rules(self, rules: RulesLike, version: str | None = None, reason: str = "") -> RuleSet:
         """Derive every region, zone and M again under a rule set, which stays in use.
 
         With `version`, it is refused unless that is the `version_of` the set now in use.
@@ -185,7 +207,7 @@ class Catalog:
             if version is not None:
                 require_version(find_rules(connection), version)
             rule_set = find_rules(connection, rules)
-            use_rules(connection, rule_set)
+            switch_rules(connection, rule_set, reason)
         return rule_set
 
     def rule_notes(self) -> list[str]:
@@ -203,8 +225,10 @@ class Catalog:
             if repair:
                 take_turn(connection)
             found = differences(connection)
-            if repair:
-                derive(connection, found["event_id"].to_numpy())
+            if repair and len(found):
+                with recording(connection, "repair") as change:
+                    derive(connection, found["event_id"].to_numpy())
+                    change.facts["events"] = len(found)
         return found
 
     def layers(self) -> list[str]:
@@ -319,13 +343,17 @@ class Catalog:
         return events_near(self._reader, event_id, seconds, limit)
 
     def merge(
-        self, dry_run: bool = False, version: str | None = None, **windows: float | None
+        self,
+        dry_run: bool = False,
+        version: str | None = None,
+        reason: str = "",
+        **windows: float | None,
     ) -> merger.Merged:
         """Group the solutions of each earthquake. Keywords are the fields of `Windows`.
 
         Given the `version` of a dry run, it is refused if the catalogue has changed since.
         """
-        return merger.merge(self.database, dry_run, version, **windows)
+        return merger.merge(self.database, dry_run, version, reason, **windows)
 
     def merge_state(self) -> merger.MergeState:
         """The windows in force, and how much has been imported since the last merge."""

@@ -111,3 +111,13 @@ def assert_as_expected(result, messages, expected):
                 assert cell == right, column
             else:
                 assert float(cell) == pytest.approx(right, rel=1e-3), column
+
+
+MENDING = CASES / "mending"
+FEED = {n: MENDING / f"feed_{n}.csv" for n in (1, 2, 3)}
+
+
+def days(*numbers, **shared):
+    """A list with an event on each of these days of January 2020."""
+    rows = [{"time": f"2020-01-{n:02}T10:{n:02}:30", "latitude": 52 + n / 10} for n in numbers]
+    return table(*rows, **{"mb": 5} | shared)

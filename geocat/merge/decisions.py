@@ -1,7 +1,7 @@
 """People's decisions about the stored events."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -12,8 +12,7 @@ from sqlalchemy import Connection, select
 from geocat.common.errors import GeocatError, listed
 from geocat.common.messages import marked, tr
 from geocat.merge.corrections import changes_for
-from geocat.merge.merger import _moves, _numbered
-from geocat.merge.pairs import Windows
+from geocat.merge.merger import moves_into, regroup
 from geocat.merge.record import Entry, entries_of
 from geocat.merge.versions import require_versions
 from geocat.model.agencies import agency_code
@@ -21,8 +20,9 @@ from geocat.model.event_types import types_meant_by
 from geocat.postgres.database import Database
 from geocat.store import journal, reports, tables
 from geocat.store.derivation import derive
+from geocat.store.history import recording, take_turn
 from geocat.store.revisions import revising
-from geocat.store.rules_in_use import take_turn
+from geocat.store.undo import InTheWay, flip_decision, last_about, undo
 
 
 class Decisions:
@@ -42,8 +42,7 @@ class Decisions:
     ) -> Iterator[tuple[Connection, pd.DataFrame]]:
         if not reason.strip():
             raise GeocatError(tr("say why; the journal keeps the reason"))
-        with self.database.transaction() as connection:
-            take_turn(connection)
+        with self.database.transaction() as connection, recording(connection, "decision", reason):
             current = [reports.current_event_id(connection, one) for one in event_ids]
             require_versions(connection, self._seen)
             yield connection, reports.origins_to_group(connection, np.array(current))
@@ -53,7 +52,7 @@ class Decisions:
         with self._about(event_ids, reason) as (connection, origins):
             if origins["event_id"].nunique() < 2:
                 raise GeocatError(tr("name at least two events that are not one already"))
-            moves = _numbered(origins, pd.Series(0, origins["report_id"].unique()))
+            moves = moves_into(connection, origins, pd.Series(0, origins["report_id"].unique()))
             reports.move(connection, moves)
             return journal.record(
                 connection, "join", reason, origins["event_id"].min(), origins["report_id"]
@@ -73,7 +72,7 @@ class Decisions:
             if not origins and not agency and every["report_id"].nunique() > 2:
                 raise GeocatError(tr("say which solutions leave, with --origin or --agency"))
             group = taken.groupby(every["report_id"]).first()
-            reports.move(connection, _numbered(every, group))
+            reports.move(connection, moves_into(connection, every, group))
             parts = every["report_id"][taken], every["report_id"][~taken]
             return journal.record(connection, "split", reason, every["event_id"].min(), *parts)
 
@@ -132,18 +131,16 @@ class Decisions:
         with self.database.transaction() as connection:
             take_turn(connection)
             require_versions(connection, self._seen)
-            kind, involved = journal.strike_out(connection, decision, reason)
-            events = reports.events_of(connection, involved)
-            if kind in ("join", "split"):
-                # Over the whole catalogue, so that the result is the one that `merge` would give.
-                origins = reports.origins_to_group(connection)
-                windows = Windows(**reports.last_windows(connection))
-                reports.move(connection, _moves(connection, origins, windows))
-                return
-            if kind == "correct":
-                with revising(connection, involved):
-                    pass  # the copies are made afresh, from the corrections that are left
-            derive(connection, events)
+            journal.require_standing(connection, decision)
+            made = last_about(connection, "decision", decision)
+            if made and made.source is None:
+                with suppress(InTheWay):
+                    undo(connection, made.id, reason or "", regroup)
+                    return
+            # Its events have been regrouped since, or it is only a part of its change.
+            with recording(connection, "decision", reason or "") as change:
+                change.facts["taken_back"] = True
+                regroup(connection, flip_decision(connection, change, decision, reason or ""))
 
     def journal(self) -> pd.DataFrame:
         """A row for each decision, with who made it and why."""

@@ -13,7 +13,8 @@ from geocat.merge.pairs import Windows
 from geocat.merge.versions import Stale, catalogue_version
 from geocat.postgres.database import Database
 from geocat.store import journal, reports
-from geocat.store.rules_in_use import take_turn
+from geocat.store.bulk import Ids
+from geocat.store.history import recording, take_turn
 
 
 @dataclass
@@ -52,7 +53,11 @@ def merge_state(database: Database) -> MergeState:
 
 
 def merge(
-    database: Database, dry_run: bool = False, version: str | None = None, **given: float | None
+    database: Database,
+    dry_run: bool = False,
+    version: str | None = None,
+    reason: str = "",
+    **given: float | None,
 ) -> Merged:
     """Group all reports afresh. A window that is not given stays as the last merge had it.
 
@@ -72,10 +77,22 @@ def merge(
             before, after = _event_counts(origins, moves)
             del origins
         if not dry_run:
-            newly_merged = reports.mark_merged(connection, asdict(windows))
-            with progress.step(tr("joining events")):
-                reports.move(connection, moves, also=newly_merged)
+            with recording(connection, "merge", reason) as change:
+                newly_merged = reports.mark_merged(connection, asdict(windows))
+                with progress.step(tr("joining events")):
+                    reports.move(connection, moves, also=newly_merged)
+                if len(moves) or change.columns:
+                    change.facts |= {"before": before, "after": after, "moved": len(moves)}
+                    change.columns.setdefault("earlier", {"sources": []})
     return Merged(before, after, moves, present)
+
+
+def regroup(connection: Connection, events: Ids) -> None:
+    """Group the reports of these events alone, as `merge` would."""
+    origins = reports.origins_to_group(connection, events)
+    if len(origins):
+        windows = Windows(**reports.last_windows(connection))
+        reports.move(connection, _moves(connection, origins, windows))
 
 
 def _event_counts(origins: pd.DataFrame, moves: pd.DataFrame) -> tuple[int, int]:
@@ -85,18 +102,18 @@ def _event_counts(origins: pd.DataFrame, moves: pd.DataFrame) -> tuple[int, int]
 
 def _moves(connection: Connection, origins: pd.DataFrame, windows: Windows) -> pd.DataFrame:
     verdicts = [Verdict(*pair) for pair in journal.groupings(connection)]
-    return _numbered(origins, group_reports(origins, windows, verdicts))
+    return moves_into(connection, origins, group_reports(origins, windows, verdicts))
 
 
-def _numbered(origins: pd.DataFrame, group: pd.Series) -> pd.DataFrame:
+def moves_into(connection: Connection, origins: pd.DataFrame, group: pd.Series) -> pd.DataFrame:
     """The reports whose event id changes. An event takes the oldest id that it has a claim to."""
     order = np.lexsort([origins["id"], origins["report_id"]])
     report = origins["report_id"].to_numpy()[order]
     is_first = np.diff(report, prepend=-1) != 0
     rows, report = order[is_first], report[is_first]
     old = origins["event_id"].take(rows)
-    # An id outlives the report that brought it, and then goes with the event's oldest report.
-    inherited = ~old.isin(report) & ~old.duplicated()
+    # An id outlives the report that brought it, and then goes with the one it was handed on to.
+    inherited = np.isin(report, reports.holders(connection, origins))
     new = old.where(inherited, report).groupby(group.loc[report].to_numpy()).transform("min")
     moved = (new != old).to_numpy()
     about = origins[["report_id", "time", "latitude", "longitude", "agency"]].take(rows[moved])

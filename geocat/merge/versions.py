@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from hashlib import sha256
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 from geocat.store import journal
 from geocat.store.query import any_of
-from geocat.store.tables import event, origin, source
+from geocat.store.tables import change, event, origin, source
 
 
 class Stale(GeocatError):
@@ -36,9 +36,11 @@ def event_versions(connection: Connection, event_ids: Iterable[int]) -> dict[int
 
 def catalogue_version(connection: Connection) -> str:
     """Of all that a merge depends on: the imports, the last merge and the decisions."""
+    # A source keeps its id and may keep its digest, so its rows are told by their change.
     imports = select(*source.c["id", "digest", "merged_with"]).order_by(source.c.id)
+    swaps = select(func.max(change.c.id)).where(change.c.source.is_not(None))
     decided = [(one.id, one.undone_at is None) for one in journal.every(connection)]
-    return _digest([*map(tuple, connection.execute(imports)), *decided])
+    return _digest([*map(tuple, connection.execute(imports)), connection.scalar(swaps), *decided])
 
 
 def require_versions(connection: Connection, seen: Mapping[int, str]) -> None:

@@ -20,8 +20,9 @@ from geocat.postgres.database import Database, copying, driver, require_room
 from geocat.rules import DEFAULT_RULES, load_rules
 from geocat.store import schema
 from geocat.store.bulk import copied_rows, indexed_afterwards
-from geocat.store.load import BYTES_FOR_AN_EVENT, LARGE_IMPORT
+from geocat.store.load import LARGE_IMPORT
 from geocat.store.rules_in_use import install_defaults
+from geocat.store.set_aside import BYTES_FOR_AN_EVENT
 from geocat.store.tables import event, magnitude, metadata, origin
 
 FORMAT = 1
@@ -41,6 +42,18 @@ _HAS_WORK = """
     SELECT EXISTS (SELECT FROM geocat.source) OR EXISTS (SELECT FROM geocat.decision)
         OR EXISTS (SELECT FROM geocat.region_version WHERE reason <> 'built-in outlines')
         OR EXISTS (SELECT FROM geocat.rule_set WHERE texts <> %s)"""
+_HAS_HISTORY = " OR EXISTS (SELECT FROM geocat.change)"
+# For the tables that a backup of an earlier schema lacks, what their migrations do.
+_IN_PLACE_OF = {
+    "identity": "INSERT INTO geocat.identity VALUES (left(gen_random_uuid()::text, 8))",
+    "event_change": """INSERT INTO geocat.event_change (made_at, events)
+        SELECT coalesce(undone_at, made_at), ARRAY[event_id] FROM geocat.decision""",
+    "change": "SELECT geocat.fill_history()",
+}
+# A counter is not rolled back with its transaction, and an id must never be issued twice.
+_COUNT_ON = """
+    SELECT setval(format('geocat.%%I', sequencename), greatest(%s, last_value))
+    FROM pg_sequences WHERE schemaname = 'geocat' AND sequencename = %s"""
 
 
 def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
@@ -50,10 +63,14 @@ def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:
     )
 
 
+def _kept_tables() -> list[str]:
+    """In this order, a table comes after those that it refers to."""
+    return [table.name for table in metadata.sorted_tables if table.name not in _NOT_KEPT]
+
+
 def back_up(database: Database, path: str | PathLike[str]) -> None:
     """Write all that cannot be derived, as of one moment, to a file."""
-    # In this order, a table comes after those that it refers to.
-    wanted = [table.name for table in metadata.sorted_tables if table.name not in _NOT_KEPT]
+    wanted = _kept_tables()
     with database.transaction(snapshot=True) as connection, replacing(Path(path)) as draft:
         raw = driver(connection)
         columns: dict[str, list[str]] = dict(raw.execute(_TABLES, [wanted]).fetchall())
@@ -117,7 +134,8 @@ def _restore(
             )
         schema.migrate(connection, fitting)
         default_rules = Jsonb(load_rules(DEFAULT_RULES).texts)
-        if not overwrite and raw.execute(_HAS_WORK, [default_rules]).fetchall()[0][0]:
+        has_work = _HAS_WORK + _HAS_HISTORY * (fitting == newest)
+        if not overwrite and raw.execute(has_work, [default_rules]).fetchall()[0][0]:
             raise GeocatError(
                 tr(
                     "database {database} holds data, which would be lost; --force replaces it",
@@ -131,9 +149,10 @@ def _restore(
         ):
             _load(raw, archive, manifest)
         raw.execute("ANALYZE geocat.origin, geocat.magnitude")
+        for table, statement in _IN_PLACE_OF.items():
+            if fitting == newest and table not in manifest["tables"]:
+                raw.execute(statement)
         schema.migrate(connection)
-        if "dismissal" not in manifest["tables"]:
-            raw.execute("TRUNCATE geocat.dismissal")
         install_defaults(connection)
         raw.execute("ANALYZE geocat.event")
 
@@ -141,7 +160,8 @@ def _restore(
 def _load(raw: Connection[Any], archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
     # The regions come with their history, so they must not be recorded as an edit.
     raw.execute("ALTER TABLE geocat.region DISABLE TRIGGER USER")
-    tables = [sql.Identifier("geocat", table) for table in ("event", *manifest["tables"])]
+    every = raw.execute(_TABLES, [["event", *_kept_tables()]])
+    tables = [sql.Identifier("geocat", table) for table, _ in every]
     raw.execute(sql.SQL("TRUNCATE {}").format(sql.SQL(", ").join(tables)))
     for table, columns in manifest["tables"].items():
         with (
@@ -159,4 +179,4 @@ def _load(raw: Connection[Any], archive: zipfile.ZipFile, manifest: dict[str, An
     raw.execute("UPDATE geocat.rule_set SET statement = ''")
     for name, value in manifest["sequences"].items():
         if value is not None:
-            raw.execute("SELECT setval(format('geocat.%%I', %s::text), %s)", [name, value])
+            raw.execute(_COUNT_ON, [value, name])

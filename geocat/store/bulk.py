@@ -30,6 +30,7 @@ from sqlalchemy import (
     cast,
     extract,
     literal,
+    text,
 )
 from sqlalchemy.types import NullType
 
@@ -74,8 +75,8 @@ def id_array(ids: Sequence[int] | Ids) -> ColumnElement[Any]:
     Untyped, it is a constant to PostgreSQL. Typed as text, it is parsed anew for each row tested.
     """
     runs = np.array_split(np.asarray(ids), len(ids) // _IDS_AT_ONCE + 1)
-    text = ",".join(",".join(map(str, run.tolist())) for run in runs)
-    return cast(literal(f"{{{text}}}", NullType()), ARRAY(BigInteger))
+    listed = ",".join(",".join(map(str, run.tolist())) for run in runs)
+    return cast(literal(f"{{{listed}}}", NullType()), ARRAY(BigInteger))
 
 
 def copy_in(connection: Connection, table: Table, columns: Mapping[str, Any]) -> None:
@@ -181,3 +182,11 @@ def indexed_afterwards(connection: Connection, tables: Sequence[Table]) -> Itera
     yield
     for _, create in progress.each(tr("building indexes"), parts[::-1]):
         raw.execute(create)
+
+
+def refresh_statistics(connection: Connection, added: int, *names: str) -> None:
+    """The planner picks ruinous joins for a table that it believes to be much smaller."""
+    for name in names:
+        known = text("SELECT reltuples FROM pg_class WHERE oid = CAST(:name AS regclass)")
+        if added > connection.scalar(known, {"name": f"geocat.{name}"}) / 10:
+            connection.execute(text(f"ANALYZE geocat.{name}"))

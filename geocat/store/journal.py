@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Row, Text, func, insert, select, update
 
@@ -14,6 +15,8 @@ from geocat.common.remarks import remark
 from geocat.model.corrections import changes_of
 from geocat.model.times import TIME_DTYPE, iso_text
 from geocat.store.bulk import Ids, copy_out
+from geocat.store.changes import note_changed
+from geocat.store.history import recording
 from geocat.store.mending import replayed
 from geocat.store.solutions import latest_solutions, of_reports
 from geocat.store.tables import decision, origin
@@ -41,7 +44,11 @@ def record(
     row = insert(decision).values(
         kind=kind, reason=reason, author=current_user(), event_id=int(event_id), **sides, **details
     )
-    return connection.execute(row.returning(decision.c.id)).scalar_one()
+    with recording(connection, "decision", reason) as change:
+        number = connection.execute(row.returning(decision.c.id)).scalar_one()
+        change.columns["decision"] = number
+        note_changed(connection, np.array(sides["reports"] + sides["others"]), is_altered=False)
+    return number
 
 
 def standing(connection: Connection) -> list[Row[Any]]:
@@ -72,10 +79,7 @@ def corrections(connection: Connection, reports: Sequence[int] | Ids) -> list[Ro
     return [one for one in standing(connection) if one.changes and wanted & set(one.reports)]
 
 
-def strike_out(
-    connection: Connection, decision_id: int, reason: str | None = None
-) -> tuple[str, list[int]]:
-    """Mark a decision as undone. Returns its kind and the reports that it was about."""
+def require_standing(connection: Connection, decision_id: int) -> Row[Any]:
     found = next((one for one in standing(connection) if one.id == decision_id), None)
     if found is None:
         raise GeocatError(
@@ -84,6 +88,14 @@ def strike_out(
                 decision_id=decision_id,
             )
         )
+    return found
+
+
+def strike_out(
+    connection: Connection, decision_id: int, reason: str | None = None
+) -> tuple[str, list[int]]:
+    """Mark a decision as undone. Returns its kind and the reports that it was about."""
+    found = require_standing(connection, decision_id)
     undone = update(decision).values(
         undone_at=func.now(), undone_by=current_user(), undo_reason=reason
     )

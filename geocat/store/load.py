@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Table, func, insert, select, text
+from sqlalchemy import Connection, Row, Table, func, insert, select
 
 from geocat.common import progress
 from geocat.common.errors import GeocatError
@@ -18,23 +19,20 @@ from geocat.model.bulletin import Bulletin, Source
 from geocat.postgres.database import require_room
 from geocat.results.summary import Gaps
 from geocat.store import journal, tables
-from geocat.store.bulk import indexed_afterwards
+from geocat.store.bulk import indexed_afterwards, refresh_statistics
+from geocat.store.changes import note_added, note_changed
+from geocat.store.copies import lacking_options, likely_original, original_of
 from geocat.store.derivation import derive, derive_new
 from geocat.store.encoder import Encoder
+from geocat.store.history import OpenChange, recording
+from geocat.store.pairing import earlier_ids
 from geocat.store.query import count_gaps
-from geocat.store.revisions import revising, with_history
-from geocat.store.rules_in_use import take_turn
-from geocat.store.sources import (
-    delete_source,
-    earlier_ids,
-    likely_original,
-    original_of,
-    replacement,
-)
-from geocat.store.updates import compared
+from geocat.store.revisions import revising
+from geocat.store.set_aside import BYTES_FOR_AN_EVENT, reports_gone, swapping
+from geocat.store.sources import replacement
+from geocat.store.updates import Update, compared
 
 LARGE_IMPORT = 20_000  # events
-BYTES_FOR_AN_EVENT = 1000  # its rows and indexes, and the log of their writing
 _SEQUENCES = ("geocat.event_id_seq", "geocat.origin_id_seq")
 
 
@@ -54,6 +52,8 @@ class Imported:
     revised: int = 0
     unchanged: int = 0
     warnings: list[str] = field(default_factory=list)  # such as a decision that no longer applies
+    change: int | None = None  # its number in the history
+    merge_due: bool = False  # it replaced an import that had been merged
 
 
 def load_each(
@@ -62,13 +62,14 @@ def load_each(
     replace: int | None,
     as_new: bool,
     update: bool = False,
+    reason: str = "",
 ) -> list[Imported]:
     """Store bulletins of one source each, in the caller's transaction."""
     if update and as_new:
         raise GeocatError(tr("--update revises earlier events and --as-new keeps both; choose one"))
     if replace is not None:
         bulletins = [replacement(connection, replace, bulletins)]
-    return [load(connection, bulletin, replace, as_new, update) for bulletin in bulletins]
+    return [load(connection, bulletin, replace, as_new, update, reason) for bulletin in bulletins]
 
 
 def load(
@@ -77,27 +78,52 @@ def load(
     replace: int | None = None,
     as_new: bool = False,
     update: bool = False,
+    reason: str = "",
 ) -> Imported:
     """Store the bulletin of one source, perhaps in place of an earlier one, and derive it."""
-    take_turn(connection)
     (source,) = bulletin.sources
-    known = select(tables.source.c.id, tables.source.c.events)
-    earlier = connection.execute(known.where(tables.source.c.digest == source.digest)).first()
-    if earlier and replace is None:
-        return Imported(source, earlier.id, earlier.events, repeated=True)
-    if earlier and earlier.id != replace:
+    kind = "replace" if replace is not None else "update" if update else "import"
+    with recording(connection, kind, reason) as change:
+        if earlier := _same_file(connection, source, replace, update):
+            return Imported(source, earlier.id, earlier.events, repeated=True)
+        if kind == "import":
+            result = _add(connection, bulletin, as_new)
+        else:
+            whole = bulletin.whole() if isinstance(bulletin, LargeTable) else bulletin
+            with journal.watching(connection) as lost:
+                if replace is None:
+                    result = _update(connection, change, whole)
+                else:
+                    result = _replace(connection, change, whole, replace, update)
+            result.warnings += lost
+        if not result.repeated:
+            result.change, change.columns["source"] = change.id, result.id
+            change.facts |= {"name": source.name, "events": result.events}
+    return result
+
+
+def _same_file(
+    connection: Connection, new: Source, replace: int | None, update: bool
+) -> Row[Any] | None:
+    """The import of this very content, if storing it again would say nothing new."""
+    stored = tables.source.c
+    same = select(stored.id, stored.events).where(stored.digest == new.digest)
+    earlier = connection.execute(same.order_by(stored.id.desc())).first()
+    if earlier is None or earlier.id == replace:
+        return None
+    # A feed may go back to what it said before.
+    updates = set(connection.scalars(select(stored.id).where(stored.is_update)))
+    if (update or replace in updates) and any(one > earlier.id for one in updates):
+        return None
+    if replace is not None:
         raise GeocatError(
-            tr("{name}: is already imported as source {id}", name=source.name, id=earlier.id)
+            tr("{name}: is already imported as source {id}", name=new.name, id=earlier.id)
         )
-    if replace is not None or update:
-        whole = bulletin.whole() if isinstance(bulletin, LargeTable) else bulletin
-        with journal.watching(connection) as lost:
-            if replace is None:
-                result = _update(connection, whole)
-            else:
-                result = _replace(connection, whole, replace, update)
-        result.warnings += lost
-        return result
+    return earlier
+
+
+def _add(connection: Connection, bulletin: Bulletin | LargeTable, as_new: bool) -> Imported:
+    (source,) = bulletin.sources
     if isinstance(bulletin, Bulletin) and not as_new:
         _refuse_a_copy(source, likely_original(connection, bulletin))
     source_id = _insert_source(connection, source)
@@ -124,7 +150,7 @@ def _refuse_a_copy(new: Source, original: tuple[int, str] | None) -> None:
         )
 
 
-def _update(connection: Connection, bulletin: Bulletin) -> Imported:
+def _update(connection: Connection, change: OpenChange, bulletin: Bulletin) -> Imported:
     """Store only what is new or revised. With neither, not even the source is recorded."""
     (source,) = bulletin.sources
     found = compared(connection, bulletin)
@@ -139,43 +165,51 @@ def _update(connection: Connection, bulletin: Bulletin) -> Imported:
     with revising(connection, revised["report_id"].to_numpy()):
         _store(connection, bulletin.keep(~found.unchanged), result.id, ids)
     derive(connection, revised["event_id"].to_numpy())
+    _note_unchanged(connection, found)
     result.revised, result.gaps = len(revised), count_gaps(connection, result.id)
+    added = len(ids) - len(revised)
+    change.facts |= {"added": added, "revised": result.revised, "unchanged": result.unchanged}
     return result
 
 
-def _replace(connection: Connection, bulletin: Bulletin, source_id: int, update: bool) -> Imported:
+def _note_unchanged(connection: Connection, found: Update) -> None:
+    """An update does not store them again, and so rests on the changes that brought them."""
+    note_changed(connection, found.ids["event_id"][found.unchanged].to_numpy(), is_altered=False)
+
+
+def _replace(
+    connection: Connection, change: OpenChange, bulletin: Bulletin, source_id: int, update: bool
+) -> Imported:
     """What takes the place of an update is an update too."""
     (source,) = bulletin.sources
-    result = Imported(source, source_id, len(bulletin))
+    old = connection.execute(select(tables.source).where(tables.source.c.id == source_id)).one()
+    result = Imported(source, source_id, len(bulletin), merge_due=old.merged_with is not None)
+    result.warnings += lacking_options(old.options, source.options)
     ids = earlier_ids(connection, source_id, bulletin)
     result.kept = int((ids["event_id"] > 0).sum())
-    settings = select(*tables.source.c["merged_with", "is_update"])
-    merged_with, was_update = connection.execute(
-        settings.where(tables.source.c.id == source_id)
-    ).one()
-    is_update, reports = update or was_update, with_history(connection, source_id)
-    journal.note_events(connection, source_id)
-    if is_update:
-        with revising(connection, reports):
-            removed, left = delete_source(connection, source_id)
-        found = compared(connection, bulletin)
-        known = found.ids["event_id"] > 0
-        # The id decides which stored event a row revises, so nearness must not claim it too.
-        ids[ids["report_id"].isin(found.ids["report_id"])] = 0
-        ids[known] = found.ids[known]
-        bulletin, ids = bulletin.keep(~found.unchanged), ids[~found.unchanged]
-        reports = np.union1d(reports, found.ids["report_id"][known])
-        result.warnings = found.doubts
-    with revising(connection, reports):
-        if not is_update:
-            removed, left = delete_source(connection, source_id)
-        _insert_source(
-            connection, source, id=source_id, merged_with=merged_with, is_update=is_update
-        )
-        if len(bulletin):
-            _store(connection, bulletin, source_id, ids)
-    derive(connection, np.union1d(left, ids["event_id"][ids["event_id"] > 0]))
-    result.dropped, result.gaps = removed - result.kept, count_gaps(connection, source_id)
+    settings = {"merged_with": old.merged_with, "merge_due": result.merge_due}
+    settings["is_update"] = update or old.is_update
+    with swapping(connection, change, source_id) as being_revised:
+        others = np.array([], np.int64)
+        if settings["is_update"]:
+            found = compared(connection, bulletin, before=source_id)
+            known = found.ids["event_id"] > 0
+            # The id decides which stored event a row revises, so nearness must not claim it too.
+            ids[ids["report_id"].isin(found.ids["report_id"])] = 0
+            ids[known] = found.ids[known]
+            result.kept = int((ids["event_id"] > 0).sum())
+            bulletin, ids = bulletin.keep(~found.unchanged), ids[~found.unchanged]
+            others = np.setdiff1d(found.ids["report_id"][known & ~found.unchanged], being_revised)
+            result.warnings += found.doubts
+            _note_unchanged(connection, found)
+        _insert_source(connection, source, id=source_id, **settings)
+        with revising(connection, others):
+            if len(bulletin):
+                _store(connection, bulletin, source_id, ids)
+    result.dropped = reports_gone(connection, change.id)
+    result.gaps = count_gaps(connection, source_id)
+    added = result.events - result.kept
+    change.facts |= {"kept": result.kept, "added": added, "gone": result.dropped}
     return result
 
 
@@ -189,6 +223,7 @@ def _insert_source(connection: Connection, source: Source, **more: object) -> in
         events=0,
         rejected=0,
         imported_by=current_user(),
+        options=source.options,
         **more,
     )
     return connection.execute(row.returning(tables.source.c.id)).scalar_one()
@@ -226,20 +261,13 @@ def _store(
             )
         for name, following in zip(_SEQUENCES, stored.next_ids, strict=True):
             connection.execute(select(func.setval(name, max(following - 1, 1), following > 1)))
-        _refresh_statistics(connection, stored.events, "origin", "magnitude")
+        refresh_statistics(connection, stored.events, "origin", "magnitude")
         derive_new(connection, stored.new_ids)
-    _refresh_statistics(connection, stored.events, "event")
+    refresh_statistics(connection, stored.events, "event")
+    note_added(connection, stored.new_ids)
     facts = {"events": stored.events, "rejected": len(bulletin.sources[0].rejects)}
     record = tables.source.update().where(tables.source.c.id == source_id)
     # Nearer the commit than the transaction's start, for those who ask what is new since.
     record = record.values(imported_at=func.clock_timestamp())
     connection.execute(record.values(extra_columns=stored.extra_columns, **facts))
     return stored
-
-
-def _refresh_statistics(connection: Connection, added: int, *names: str) -> None:
-    """The planner picks ruinous joins for a table that it believes to be much smaller."""
-    for name in names:
-        known = text("SELECT reltuples FROM pg_class WHERE oid = CAST(:name AS regclass)")
-        if added > connection.scalar(known, {"name": f"geocat.{name}"}) / 10:
-            connection.execute(text(f"ANALYZE geocat.{name}"))

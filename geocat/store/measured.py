@@ -20,8 +20,8 @@ from geocat.model.bulletin import (
     typed_frame,
 )
 from geocat.store import journal, reports
+from geocat.store.history import recording, take_turn
 from geocat.store.load import load
-from geocat.store.rules_in_use import take_turn
 from geocat.store.tables import event, origin, source
 
 _FORMAT = "waveforms"
@@ -81,7 +81,13 @@ def add_measured(
         pd.DataFrame(index=[0]),
         [Source(f"waveforms of event {event_id}", _FORMAT, digest)],
     )
-    stored = load(connection, bulletin, replaced, as_new=True).id
+    with recording(connection, "replace" if replaced else "import"):
+        stored = load(connection, bulletin, replaced, as_new=True).id
+        _tie(connection, stored, event_id, main["report_id"][0])
+    return stored
+
+
+def _tie(connection: Connection, stored: int, event_id: int, main_report: int) -> None:
     ids = connection.execute(
         select(origin.c.report_id, origin.c.event_id).where(origin.c.source == stored)
     ).one()
@@ -97,6 +103,5 @@ def add_measured(
             "join",
             "measured from this event's waveforms",
             event_id,
-            [main["report_id"][0], ids.report_id],
+            [main_report, ids.report_id],
         )
-    return stored

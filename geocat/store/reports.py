@@ -13,9 +13,9 @@ from sqlalchemy import (
     Double,
     case,
     func,
-    insert,
     select,
     text,
+    true,
     update,
 )
 
@@ -24,13 +24,23 @@ from geocat.common.messages import tr
 from geocat.model.links import linked
 from geocat.model.scales import ENERGY_CLASSES, MAGNITUDES
 from geocat.rules.in_numpy import OUT
-from geocat.store.bulk import copy_out
+from geocat.store.bulk import copy_in, copy_out
 from geocat.store.derivation import derive, every_event
+from geocat.store.history import OpenChange, recording
 from geocat.store.query import Ids, any_of, id_array
 from geocat.store.rough_duplicates import likely_duplicates as likely_duplicates
-from geocat.store.tables import event, magnitude, origin, retired_id, source
+from geocat.store.tables import (
+    event,
+    magnitude,
+    origin,
+    report_move,
+    retired_id,
+    source,
+    source_aside,
+)
 
 _EVENTS_AT_ONCE = 100_000
+_MOVE = ("report_id", "old_event_id", "event_id")
 _TO_GROUP = (
     *("id", "event_id", "report_id", "source", "line", "time", "time_precision"),
     *("latitude", "longitude", "depth_km", "agency", "source_id", "event_type"),
@@ -61,11 +71,11 @@ class UnknownEvent(GeocatError):
 
 def never_merged(connection: Connection, sources: list[int] | None) -> tuple[list[int], int, int]:
     """Those of these imports, or of all, that wait for a merge; their events; and everyone's."""
-    files = connection.execute(select(source.c.id, source.c.events, source.c.merged_with)).all()
+    files = connection.execute(select(*source.c["id", "events", "merged_with", "merge_due"])).all()
     waiting = {
         one.id: one.events
         for one in files
-        if one.merged_with is None and (sources is None or one.id in sources)
+        if (one.merged_with is None or one.merge_due) and (sources is None or one.id in sources)
     }
     return list(waiting), sum(waiting.values()), sum(one.events for one in files)
 
@@ -102,7 +112,7 @@ def origins_to_group(connection: Connection, events: Ids | None = None) -> pd.Da
         origins = _origins(connection, events)
     files = select(source.c.id, source.c.merged_with.is_not(None).label("automatic"))
     known = (
-        copy_out(connection, files.order_by(source.c.digest))
+        copy_out(connection, files.order_by(source.c.digest, source.c.id))
         .reset_index(names="number")
         .set_index("id")
     )
@@ -168,40 +178,54 @@ def _lineages(origins: pd.DataFrame, successor: pd.Series) -> Ids:
 
 
 def last_windows(connection: Connection) -> dict[str, Any]:
-    return (
-        connection.scalar(select(source.c.merged_with).where(source.c.merged_with.is_not(None)))
-        or {}
-    )
+    merged = select(source.c.merged_with).where(source.c.merged_with.is_not(None))
+    return connection.scalar(merged.order_by(source.c.merge_due).limit(1)) or {}
 
 
 def mark_merged(connection: Connection, windows: dict[str, Any]) -> Ids:
     """Returns the events whose choice of origin now passes from their file to the priorities."""
-    waiting = select(source.c.id).where(source.c.merged_with.is_(None))
-    affected = select(origin.c.event_id).where(~origin.c.preferred, origin.c.source.in_(waiting))
-    ids = copy_out(connection, affected.distinct())["event_id"].to_numpy()
-    connection.execute(update(source).values(merged_with=windows))
-    return ids
+    with recording(connection, "merge") as change:
+        every = connection.scalars(select(source.c.id))
+        marks = [{"id": one, "merged_with": windows, "merge_due": False} for one in every]
+        return set_merge_marks(connection, change, marks, since=change.id)
+
+
+def set_merge_marks(
+    connection: Connection, change: OpenChange, marks: list[dict[str, Any]], since: int
+) -> Ids:
+    """Say of imports whether they were merged; also of those set aside since a change.
+
+    Returns the events whose choice of origin passes between their file and the priorities.
+    """
+    earlier, passing = {}, []
+    for mark in marks:
+        for table, chosen in ((source_aside, source_aside.c.change > since), (source, true())):
+            own = chosen & (table.c.id == mark["id"])
+            old = connection.execute(select(*table.c[tuple(mark)]).where(own)).mappings().first()
+            if old is None or old == mark:
+                continue
+            connection.execute(update(table).values(mark).where(own))
+            earlier[mark["id"]] = dict(old)
+            if table is source and (old["merged_with"] is None) != (mark["merged_with"] is None):
+                passing.append(mark["id"])
+    if earlier:
+        change.columns["earlier"] = {"sources": list(earlier.values())}
+    affected = select(origin.c.event_id).where(~origin.c.preferred, origin.c.source.in_(passing))
+    return copy_out(connection, affected.distinct())["event_id"].to_numpy()
 
 
 def move(connection: Connection, moves: pd.DataFrame, also: Sequence[int] | Ids = ()) -> None:
     """Put reports in other events, and derive the events on both sides."""
     for start in range(0, len(moves), _EVENTS_AT_ONCE):
         some = moves[start : start + _EVENTS_AT_ONCE]
-        moved = func.unnest(
-            *(id_array(some[name]) for name in ("report_id", "old_event_id", "event_id"))
-        )
+        copy_in(connection, report_move, {name: some[name] for name in _MOVE})
+        moved = func.unnest(*(id_array(some[name]) for name in _MOVE))
         rows = moved.table_valued("report_id", "old", "new").render_derived("moved")
         connection.execute(
             update(origin)
             .values(event_id=rows.c.new)
             .where(origin.c.event_id == rows.c.old, origin.c.report_id == rows.c.report_id)
         )
-    inherited = moves[~moves["old_event_id"].isin(moves["report_id"])].drop_duplicates(
-        "old_event_id"
-    )
-    for old, report in inherited[["old_event_id", "report_id"]].to_numpy().tolist():
-        if connection.scalar(select(retired_id.c.id).where(retired_id.c.id == old)) is None:
-            connection.execute(insert(retired_id).values(id=old, report_id=report))
     derive(
         connection,
         np.concatenate([moves["old_event_id"], moves["event_id"], also]).astype(np.int64),
@@ -219,17 +243,33 @@ def events_of(connection: Connection, reports: Sequence[int]) -> Ids:
     )
 
 
+def holders(connection: Connection, origins: pd.DataFrame) -> Ids:
+    """The reports that hold the id of an event whose own report has left it."""
+    joined = origins["event_id"][origins["event_id"] != origins["report_id"]].drop_duplicates()
+    wanted, found = joined[~joined.isin(origins["report_id"])], np.array([], np.int64)
+    tried = wanted
+    while len(wanted):
+        heirs = select(retired_id.c.report_id).where(retired_id.c.id == any_of(wanted.to_numpy()))
+        heir = copy_out(connection, heirs)["report_id"]
+        is_here = heir.isin(origins["report_id"])
+        found, wanted = np.union1d(found, heir[is_here]), heir[~is_here & ~heir.isin(tried)]
+        tried = pd.concat([tried, wanted])
+    return found
+
+
 def current_event_id(connection: Connection, event_id: int) -> int:
     """The event that an id stands for, also after a merge retired it."""
     if abs(event_id) < 2**63:
         if connection.scalar(select(event.c.event_id).where(event.c.event_id == int(event_id))):
             return int(event_id)
-        heir = connection.scalar(
-            select(retired_id.c.report_id).where(retired_id.c.id == int(event_id))
-        )
-        for report in filter(None, (event_id, heir)):
+        report: int | None = int(event_id)
+        tried = set()
+        while report is not None and report not in tried:
             if len(found := events_of(connection, [report])):
                 return int(found[0])
+            tried.add(report)
+            heir = select(retired_id.c.report_id).where(retired_id.c.id == report)
+            report = connection.scalar(heir)
     raise UnknownEvent(
         tr("there is no event {event_id}; `geocat query` lists the ids", event_id=event_id)
     )

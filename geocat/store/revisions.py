@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, delete, func, select, update
+from sqlalchemy import Connection, delete, func, insert, select, update
 
 from geocat.model.corrections import History
 from geocat.store import journal
@@ -18,7 +18,7 @@ from geocat.store.bulk import Ids, copy_out, id_array
 from geocat.store.encoder import Encoder
 from geocat.store.mending import replayed
 from geocat.store.solutions import IS_IMPORTED, latest_solutions, numbered, of_reports
-from geocat.store.tables import decision, origin
+from geocat.store.tables import corrected_origin, decision, origin
 
 _SOLUTION = ["report_id", "agency", "nth"]
 
@@ -35,8 +35,8 @@ def revising(connection: Connection, reports: Sequence[int] | Ids) -> Iterator[N
     before = _versions(connection, reports)
     connection.execute(delete(origin).where(of_reports(reports), ~IS_IMPORTED))
     yield
-    _link(connection, reports)
-    _copy_corrected(connection, reports, before)
+    link_versions(connection, reports)
+    _copy_corrected(connection, reports)
     _follow_preferences(connection, reports, before)
 
 
@@ -67,21 +67,19 @@ def history_of(connection: Connection, event_id: int) -> History:
 
 
 def _versions(connection: Connection, reports: Sequence[int] | Ids) -> pd.DataFrame:
-    """By id. A corrected copy has the `nth` of its original, whose id is in `original`."""
+    """By id. A corrected copy has the `nth` of its original."""
     names = ("id", "report_id", "source", "agency", "preferred", "superseded_by", "correction")
     rows = copy_out(connection, select(*origin.c[names]).where(of_reports(reports)))
-    imported = numbered(rows[rows["correction"].isna()]).assign(original=0)
+    imported = numbered(rows[rows["correction"].isna()])
     corrected = imported[imported["superseded_by"].isin(rows["id"][rows["correction"].notna()])]
-    copies = corrected.assign(
-        id=corrected["superseded_by"].astype("int64"),
-        original=corrected["id"],
-        superseded_by=np.nan,
-    )
+    copies = corrected.assign(id=corrected["superseded_by"].astype("int64"), superseded_by=np.nan)
     return pd.concat([imported, copies]).set_index("id")
 
 
-def _link(connection: Connection, reports: Sequence[int] | Ids) -> None:
+def link_versions(connection: Connection, reports: Sequence[int] | Ids) -> None:
     """Point each origin at its agency's solution in the next download that has one."""
+    if not len(reports):
+        return
     versions = _versions(connection, reports).reset_index()
     pairs = versions.merge(versions, on="report_id", suffixes=("", "_new"))
     pairs["other_agency"] = pairs["agency"] != pairs["agency_new"]
@@ -99,28 +97,32 @@ def _link(connection: Connection, reports: Sequence[int] | Ids) -> None:
     connection.execute(linked.where(origin.c.id == link.c.id))
 
 
-def _copy_corrected(
-    connection: Connection, reports: Sequence[int] | Ids, before: pd.DataFrame
-) -> None:
+def _copy_corrected(connection: Connection, reports: Sequence[int] | Ids) -> None:
     corrections = journal.corrections(connection, reports)
     if not corrections:
         return
     named = np.intersect1d(reports, [report for one in corrections for report in one.reports])
     replay = replayed(latest_solutions(connection, named), corrections)
-    earlier_copy = dict(zip(before["original"], before.index, strict=True))
     for position, mended in replay.mended.items():
         if mended.decision is None:
             continue
         ids = replay.solutions.ids.loc[[position]]
         original, source_id = int(ids["id"].item()), int(ids["source"].item())
-        fresh = select(func.nextval("geocat.origin_id_seq"))
-        copy = int(earlier_copy.get(original) or connection.execute(fresh).scalar_one())
+        copy = _id_of_copy(connection, original)
         encoder = Encoder(source_id, 0, copy)
         for rows in encoder.rows(mended.result(), ids[["event_id", "report_id"]]):
             rows.copy_in(connection)
         marked = update(origin).values(correction=mended.decision)
         connection.execute(marked.where(origin.c.id == copy))
         connection.execute(update(origin).values(superseded_by=copy).where(origin.c.id == original))
+
+
+def _id_of_copy(connection: Connection, original: int) -> int:
+    copy = corrected_origin.c.copy
+    if known := connection.scalar(select(copy).where(corrected_origin.c.original == original)):
+        return known
+    fresh = {"original": original, "copy": func.nextval("geocat.origin_id_seq")}
+    return connection.execute(insert(corrected_origin).values(fresh).returning(copy)).scalar_one()
 
 
 def _follow_preferences(

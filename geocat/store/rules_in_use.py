@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 from sqlalchemy import Connection, delete, func, insert, select, text
 
@@ -14,8 +15,10 @@ from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import compiled
 from geocat.rules.loader import Layers, RulesLike
 from geocat.store.bulk import indexed_afterwards
-from geocat.store.changes import noting_changes
+from geocat.store.changes import noting_changes, touched_by
 from geocat.store.derivation import derive_new, every_event
+from geocat.store.history import recording
+from geocat.store.history import take_turn as take_turn
 from geocat.store.plain_origins import fill_plain_arrays
 from geocat.store.regions import last_version, save_layer, stored_layer
 from geocat.store.tables import agency_order, event, rule_set, source
@@ -28,13 +31,6 @@ _WRITERS = text("""
     FROM geocat.rule_set""")
 
 
-def take_turn(connection: Connection) -> None:
-    """Wait for other writers. The turn lasts until the transaction ends."""
-    with progress.step(tr("waiting for another writer")):
-        connection.execute(select(func.geocat.take_turn()))
-    require_room(connection)
-
-
 def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
     """A rule set checked against the stored regions; by default the one in use."""
     layers = cache(partial(stored_layer, connection))
@@ -42,9 +38,21 @@ def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSe
 
 
 def _stored_rules(connection: Connection, layers: Layers) -> RuleSet:
-    stored = connection.execute(select(*rule_set.c["name", "texts", "is_upgraded"])).one()
-    rules = parse_rules(stored.texts, stored.name, layers)
-    return _as_upgraded(rules) if stored.is_upgraded else rules
+    return _parsed(layers, **_as_stored(connection))
+
+
+def _as_stored(connection: Connection) -> dict[str, Any]:
+    return connection.execute(select(*rule_set.c["name", "texts", "is_upgraded"])).one()._asdict()
+
+
+def rules_from(connection: Connection, **stored: Any) -> RuleSet:
+    """A set that was once in use, as the history keeps it."""
+    return _parsed(cache(partial(stored_layer, connection)), **stored)
+
+
+def _parsed(layers: Layers, name: str, texts: dict[str, str], is_upgraded: bool) -> RuleSet:
+    rules = parse_rules(texts, name, layers)
+    return _as_upgraded(rules) if is_upgraded else rules
 
 
 def _as_upgraded(rules: RuleSet) -> RuleSet:
@@ -66,6 +74,17 @@ class InUse:
             rules = _stored_rules(connection, layers)
             self._last = last = (writers, rules, layers(rules.layer))
         return last[1:]
+
+
+def switch_rules(connection: Connection, rules: RuleSet, reason: str = "") -> None:
+    """`use_rules`, as a change that keeps the set which was in use."""
+    with recording(connection, "rules", reason) as change:
+        earlier = _as_stored(connection)
+        use_rules(connection, rules)
+        events = len(touched_by(connection, change.id))
+        if events or earlier != _as_stored(connection):
+            change.facts |= {"before": earlier["name"], "name": rules.name, "events": events}
+            change.columns["earlier"] = {"rules": earlier}
 
 
 def use_rules(connection: Connection, rules: RuleSet) -> None:

@@ -1,24 +1,26 @@
-"""Imports as wholes: listing and removing them, and telling a corrected copy."""
+"""Imports as wholes: listing, removing and purging them."""
 
+import json
 import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Text, cast, delete, select
+from sqlalchemy import Connection, Text, cast, select
 
 from geocat.common.errors import GeocatError
 from geocat.common.files import shown_name
 from geocat.common.messages import tr
+from geocat.formats.options import as_flags
 from geocat.formats.reading import Read
-from geocat.store import journal
 from geocat.store.bulk import Ids, copy_out
 from geocat.store.copies import likely_original as likely_original
 from geocat.store.copies import original_of as original_of
 from geocat.store.copies import sample_of as sample_of
-from geocat.store.derivation import derive
+from geocat.store.history import recording
 from geocat.store.pairing import earlier_ids as earlier_ids
-from geocat.store.rules_in_use import take_turn
-from geocat.store.tables import origin, source
+from geocat.store.set_aside import delete_aside, swapping
+from geocat.store.tables import change, source, source_aside
 
 
 def list_sources(connection: Connection) -> pd.DataFrame:
@@ -26,7 +28,23 @@ def list_sources(connection: Connection) -> pd.DataFrame:
         "id", "name", "format", "events", "rejected", "imported_at", "imported_by", "digest"
     ]
     merged_with = cast(source.c.merged_with, Text).label("merged_with")
-    found = copy_out(connection, select(*columns, merged_with).order_by(source.c.id))
+    options = cast(source.c.options, Text).label("options")
+    found = copy_out(connection, select(*columns, merged_with, options).order_by(source.c.id))
+    flags = [as_flags(json.loads(one)) for one in found["options"].fillna("{}")]
+    return _with_shown_names(found).assign(options=pd.Series(flags, dtype="str"))
+
+
+def list_set_aside(connection: Connection) -> pd.DataFrame:
+    """A row for each version of an import that a change set aside."""
+    columns = source_aside.c[
+        "id", "name", "format", "events", "imported_at", "imported_by", "change"
+    ]
+    rows = select(*columns, change.c.made_at.label("set_aside_at"))
+    rows = rows.join(change, change.c.id == source_aside.c.change).order_by(source_aside.c.change)
+    return _with_shown_names(copy_out(connection, rows))
+
+
+def _with_shown_names(found: pd.DataFrame) -> pd.DataFrame:
     return found.assign(name=found["name"].map(shown_name).astype(found["name"].dtype))
 
 
@@ -60,28 +78,37 @@ def replacement(connection: Connection, source_id: int, bulletins: Sequence[Read
     return namesakes[0]
 
 
-def remove_source(connection: Connection, source_id: int) -> int:
-    """Undo an import, and revive what it superseded. Returns the number of events that it had."""
-    from geocat.store.revisions import revising, with_history  # its Encoder needs this module
-
-    take_turn(connection)
-    _name_of(connection, source_id)
-    journal.note_events(connection, source_id)
-    with revising(connection, with_history(connection, source_id)):
-        removed, left_with_others = delete_source(connection, source_id)
-    derive(connection, left_with_others)
-    return removed
+def remove_source(connection: Connection, source_id: int, reason: str = "") -> int:
+    """Set an import aside, and revive what it superseded. Returns how many events it had."""
+    with recording(connection, "remove", reason) as made:
+        _name_of(connection, source_id)
+        made.facts["name"] = connection.scalar(
+            select(source.c.name).where(source.c.id == source_id)
+        )
+        with swapping(connection, made, source_id):
+            pass
+    return made.facts["set_aside"]
 
 
 def delete_source(connection: Connection, source_id: int) -> tuple[int, Ids]:
-    """Returns how many events it had, and those that stay and are yet to be derived."""
-    theirs = select(origin.c.event_id).where(origin.c.source == source_id)
-    shared = select(origin.c.event_id).where(
-        origin.c.source != source_id, origin.c.event_id.in_(theirs)
-    )
-    left_with_others = copy_out(connection, shared.distinct())["event_id"].to_numpy()
-    connection.execute(delete(origin).where(origin.c.source == source_id))
-    removed = connection.execute(
-        delete(source).where(source.c.id == source_id).returning(source.c.events)
-    )
-    return removed.scalar_one(), left_with_others
+    """The released name of `remove_source`. No event is left to be derived."""
+    return remove_source(connection, source_id), np.array([], np.int64)
+
+
+def purge_source(connection: Connection, source_id: int, reason: str = "") -> int:
+    """Delete every version of an import that was set aside. Returns how many events they had."""
+    with recording(connection, "purge", reason) as made:
+        theirs = select(*source_aside.c["change", "name", "events"]).order_by("change")
+        theirs = theirs.where(source_aside.c.id == (source_id if 0 < source_id < 2**31 else 0))
+        if not (versions := connection.execute(theirs).all()):
+            raise GeocatError(
+                tr(
+                    "nothing of source {source_id} is set aside, and only that can be purged; "
+                    "see `geocat sources list --set-aside`",
+                    source_id=source_id,
+                )
+            )
+        delete_aside(connection, [one.change for one in versions])
+        made.columns["source"] = source_id
+        made.facts |= {"name": versions[-1].name, "events": sum(one.events for one in versions)}
+    return made.facts["events"]

@@ -49,13 +49,14 @@ source = Table(
     "source",
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
-    Column("digest", Text, nullable=False, unique=True),
-    *_required(Text, "name", "format", "header", "imported_by"),
+    *_required(Text, "digest", "name", "format", "header", "imported_by"),
     *_required(ARRAY(Text), "extra_columns"),
     *_required(Integer, "events", "rejected"),
     *_required(DateTime(timezone=True), "imported_at"),
     Column("merged_with", JSONB(none_as_null=True)),
     *_required(Boolean, "is_update"),
+    *_required(Boolean, "merge_due"),  # its rows have changed since it was merged
+    Column("options", JSONB(none_as_null=True)),  # that it was read with, if they were kept
 )
 
 # What a file reported. Only `event_id` and `superseded_by` ever change.
@@ -100,6 +101,29 @@ magnitude = Table(
     *_required(Boolean, "macroseismic", "preferred"),
     *_required(Text, "scale"),
     *_optional(Text, "written_scale", "agency", "method", "status"),
+)
+
+
+def _aside(table: Table, is_key: bool = False) -> Table:
+    """The rows that a replacement or a removal set aside, each under the number of that change."""
+    stored = [one for one in table.c if one.computed is None]
+    columns = (Column(one.name, one.type, nullable=one.nullable) for one in stored)
+    change = Column("change", Integer, nullable=False, primary_key=is_key, autoincrement=False)
+    return Table(f"{table.name}_aside", metadata, *columns, change)
+
+
+source_aside, origin_aside, magnitude_aside = (
+    _aside(source, True),
+    _aside(origin),
+    _aside(magnitude),
+)
+
+# The id of an origin's corrected copy, which stays the same however often the copy is made.
+corrected_origin = Table(
+    "corrected_origin",
+    metadata,
+    Column("original", BigInteger, primary_key=True, autoincrement=False),
+    *_required(BigInteger, "copy"),
 )
 
 region = Table(
@@ -151,6 +175,7 @@ agency_order = Table(
     *_required(ARRAY(Text), "agencies"),
 )
 
+# The id of a report that has left its event, and the report that it was handed on to.
 retired_id = Table(
     "retired_id",
     metadata,
@@ -195,19 +220,49 @@ column_layout = Table(
     *_required(JSONB, "meanings"),
     *_required(Text, "author"),
     *_required(DateTime(timezone=True), "saved_at"),
+    *_required(JSONB, "options"),
     comment="What a person said that the columns mean, for every table with these headings",
 )
 
 # One row, which tells this catalogue's event ids from another's.
 identity = Table("identity", metadata, Column("code", Text, primary_key=True))
 
-# The events that were altered after their import.
+# The history: a row for each write.
+change = Table(
+    "change",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    *_required(DateTime(timezone=True), "made_at"),
+    *_required(Text, "author", "kind", "reason"),
+    Column("facts", JSONB),  # for its summary
+    *_optional(Integer, "undoes"),
+    # What it stored, set aside or struck out; and the version of a layer that it made.
+    *_optional(Integer, "source", "decision", "dismissal", "version"),
+    *_optional(Text, "layer"),
+    Column("earlier", JSONB),  # the "rules", or the merge marks of the "sources", that it replaced
+    # Those of `write_mark`, if `event_change` names every event that it altered in any way.
+    *_optional(ARRAY(Uuid), "marks_before", "marks_after"),
+)
+
+# The events that a change added, altered or took away; or, if not `is_altered`, only rests on.
 event_change = Table(
     "event_change",
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
     *_required(DateTime(timezone=True), "made_at"),
     *_required(ARRAY(BigInteger), "events"),
+    *_optional(Integer, "change"),
+    *_required(Boolean, "is_altered"),
+    Index("event_change_change", "change"),
+)
+
+# The reports that a change put in another event.
+report_move = Table(
+    "report_move",
+    metadata,
+    *_optional(Integer, "change"),
+    *_required(BigInteger, "report_id", "old_event_id", "event_id"),
+    Index("report_move_change", "change"),
 )
 
 # Derived from the tables above, and rebuilt at will.

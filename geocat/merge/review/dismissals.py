@@ -2,8 +2,9 @@
 
 import re
 
+import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, func, insert, select, update
+from sqlalchemy import Connection, insert, select
 
 from geocat.common.errors import GeocatError
 from geocat.common.files import current_user
@@ -12,8 +13,10 @@ from geocat.merge.review.findings import KEY_PATTERN, keys, solutions
 from geocat.merge.versions import Stale
 from geocat.postgres.database import Database
 from geocat.store.bulk import copy_out
-from geocat.store.rules_in_use import take_turn
+from geocat.store.changes import note_changed
+from geocat.store.history import recording, take_turn
 from geocat.store.tables import dismissal
+from geocat.store.undo import last_about, undo
 
 _STANDS = dismissal.c.restored_at.is_(None)
 # Their keys are made of the preferred solution, which a merge may pass to another agency.
@@ -26,27 +29,37 @@ class Dismissals:
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def dismiss(self, key: str, reason: str) -> None:
-        """Leave a finding out of review, until one of its solutions is revised."""
+    def dismiss(self, key: str, reason: str, event_id: int | None = None) -> None:
+        """Leave a finding out of review, until one of its solutions is revised.
+
+        With `event_id`, the dismissal shows in that event's history.
+        """
         if not re.fullmatch(KEY_PATTERN, key):
             raise GeocatError(tr("{key!r} is not the key of a finding", key=key))
         if not reason.strip():
             raise GeocatError(tr("say why; the journal keeps the reason"))
-        with self.database.transaction() as connection:
-            take_turn(connection)
+        with (
+            self.database.transaction() as connection,
+            recording(connection, "dismissal", reason) as change,
+        ):
             earlier = select(dismissal.c.author).where(dismissal.c.key == key, _STANDS)
             if (author := connection.scalar(earlier)) is not None:
                 raise Stale(tr("{author} has dismissed this finding already", author=author))
             row = insert(dismissal).values(key=key, reason=reason, author=current_user())
-            connection.execute(row)
+            change.columns["dismissal"] = connection.scalar(row.returning(dismissal.c.id))
+            if event_id is not None and abs(event_id) < 2**63:
+                note_changed(connection, np.array([event_id]), is_altered=False)
 
     def restore(self, key: str) -> None:
         """Bring a finding back. Its dismissal stays on record, marked as restored."""
         with self.database.transaction() as connection:
             take_turn(connection)
-            restored = update(dismissal).values(restored_at=func.now(), restored_by=current_user())
-            if not connection.execute(restored.where(dismissal.c.key == key, _STANDS)).rowcount:
+            number = connection.scalar(
+                select(dismissal.c.id).where(dismissal.c.key == key, _STANDS)
+            )
+            if not number or not (made := last_about(connection, "dismissal", number)):
                 raise Stale(tr("this finding is not dismissed"))
+            undo(connection, made.id, "")
 
 
 def standing(connection: Connection) -> pd.DataFrame:
