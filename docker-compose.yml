@@ -23,7 +23,15 @@ services:
   geocat:
     build: .
     restart: unless-stopped
-    command: ["serve", "--host", "0.0.0.0", "--allow-host", "${GEOCAT_HOST:-localhost}"]
+    command:
+      - serve
+      - --host=0.0.0.0
+      - --allow-host=${GEOCAT_HOST:-localhost}
+      - --backups=/home/geocat/backups
+    stop_grace_period: 5m # for the last backup
+    volumes:
+      # The whole home, since a volume on a folder that the image lacks would belong to root.
+      - geocat-home:/home/geocat
     depends_on:
       postgis:
         condition: service_healthy
@@ -36,3 +44,4 @@ services:
 
 volumes:
   geocat-data:
+  geocat-home:

@@ -14,6 +14,7 @@ from geocat.cli import (
     events,
     fetching,
     files,
+    history,
     merging,
     regions,
     rules,
@@ -26,7 +27,7 @@ from geocat.cli import (
 )
 from geocat.cli.console import tell, telling_remarks
 from geocat.cli.db import offer_install
-from geocat.cli.options import DbOption, add_commands, group
+from geocat.cli.options import DbOption, add_commands, group, pass_on
 from geocat.common import progress
 from geocat.common.errors import GeocatError, os_cause
 from geocat.postgres.binaries import offering
@@ -46,6 +47,7 @@ add_commands(app, serve.serve)
 for name, module in {
     "stats": stats,
     "event": merging,
+    "history": history,
     "sources": sources,
     "rules": rules,
     "regions": regions,
@@ -72,13 +74,7 @@ def _before_any_command(
     ] = False,
 ) -> None:
     context.with_resource(offering(offer_install))
-    context.default_map = _with_default(context.command, "db", db) if db else None
-
-
-def _with_default(command: object, option: str, value: str) -> dict[str, object]:
-    """Let an option given before the command stand for the same option after it."""
-    commands = getattr(command, "commands", {})
-    return {option: value} | {n: _with_default(c, option, value) for n, c in commands.items()}
+    pass_on(context, db=db)
 
 
 def main(arguments: list[str] | None = None) -> None:

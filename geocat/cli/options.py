@@ -50,6 +50,7 @@ ClassesOption = Annotated[
     Option(metavar="M,M,…", help="The M at which each class starts, such as 4.0,5.1,6.1."),
 ]
 OutputOption = Annotated[Path | None, Option("--output", "-o", help="Write to this file.")]
+WhyOption = Annotated[str, Option("--message", "--reason", "-m", help="Why, for the history.")]
 
 
 def _filter(help: str, metavar: str | None = None) -> Any:
@@ -213,15 +214,26 @@ class _Group(Worded, _BareFlags, TyperGroup):
     pass
 
 
-def group(help: str) -> typer.Typer:
+def group(help: str, needs_command: bool = True) -> typer.Typer:
     return typer.Typer(
         cls=_Group,
         help=help,
-        no_args_is_help=True,
+        no_args_is_help=needs_command,
         add_completion=False,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
+
+
+def pass_on(context: typer.Context, **options: str | None) -> None:
+    """Let options given before a command stand for the same options after it."""
+    given = {name: value for name, value in options.items() if value}
+    context.default_map = _with_defaults(context.command, given) if given else None
+
+
+def _with_defaults(command: object, given: dict[str, str]) -> dict[str, object]:
+    commands = getattr(command, "commands", {})
+    return {**given, **{name: _with_defaults(one, given) for name, one in commands.items()}}
 
 
 def add_commands(app: typer.Typer, *commands: Callable[..., None]) -> None:

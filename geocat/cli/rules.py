@@ -9,6 +9,7 @@ from geocat.cli.diff_output import DiffFlags
 from geocat.cli.options import (
     DbOption,
     FormatOption,
+    WhyOption,
     add_commands,
     catalog_if_any,
     group,
@@ -97,15 +98,14 @@ def check(rules: RulesArgument, db: DbOption = None) -> None:
     )
 
 
-def use(rules: RulesArgument, db: DbOption = None) -> None:
+def use(rules: RulesArgument, db: DbOption = None, message: WhyOption = "") -> None:
     """Derive every stored event's region and M under a rule set, and keep it in use.
 
     Example: geocat rules use kazakhstan-mlh
     """
     with open_catalog(db, create=True) as catalog:
-        tell(
-            tr("{name} is now in use", name=catalog.use_rules(rules).name), *catalog.gaps().lines()
-        )
+        in_use = catalog.use_rules(rules, reason=message)
+        tell(tr("{name} is now in use", name=in_use.name), *catalog.gaps().lines())
 
 
 def diff(

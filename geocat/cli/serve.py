@@ -3,6 +3,7 @@
 import logging
 import socket
 from ipaddress import ip_address
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -10,7 +11,7 @@ from typer import Option
 from geocat.cli.console import tell
 from geocat.cli.options import DbOption, open_catalog
 from geocat.common.errors import GeocatError
-from geocat.common.messages import tr
+from geocat.common.messages import tr, trn
 
 if TYPE_CHECKING:
     from geocat.web.guard import Access
@@ -31,6 +32,13 @@ def serve(
         int, Option(min=1, max=86400, help="The seconds that a request may take. Jobs have none.")
     ] = 60,
     db: DbOption = None,
+    backups: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="Write a backup into this folder on each day with changes."),
+    ] = None,
+    keep_backups: Annotated[
+        int | None, Option(min=1, metavar="N", help="How many backups to keep. The default is 30.")
+    ] = None,
 ) -> None:
     """Serve the catalogue to browsers, ObsPy and QGIS, until Ctrl-C.
 
@@ -38,10 +46,15 @@ def serve(
 
     Example: geocat serve --port 8000
     """
+    from geocat.store.daily_backups import USUALLY_KEPT, require_writable
     from geocat.web.access.settings import MB, Access
     from geocat.web.server import Server, listen
 
     names = [_host_name(name) for name in allow_host or []]
+    if backups:
+        require_writable(backups)
+    elif keep_backups:
+        raise GeocatError(tr("--keep-backups needs --backups, the folder to write them to"))
     logging.basicConfig(format="%(asctime)s %(message)s")
     with listen(host, port) as listener, open_catalog(db, create=True) as catalog:
         address, port = listener.getsockname()[:2]
@@ -55,6 +68,8 @@ def serve(
             hosts=[*names, host.lower()],
             largest_upload=max_upload_mb * MB,
             time_limit_s=time_limit,
+            backups=backups,
+            keep_backups=keep_backups or USUALLY_KEPT,
         )
         url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         has_users = bool(catalog.users.accounts())
@@ -87,6 +102,15 @@ def _greet(url: str, access: "Access", has_users: bool, is_local: bool) -> None:
         tell(tr("To give people names and passwords, see `geocat users`."))
     if access.public:
         tell(tr("Anyone can read without signing in."))
+    if access.backups:
+        tell(
+            trn(
+                "Daily backups go to {folder}, which keeps the last {n}.",
+                "Daily backups go to {folder}, which keeps the last {n} of them.",
+                access.keep_backups,
+                folder=access.backups.absolute(),
+            )
+        )
     if not is_local:
         tell(tr("Passwords cross the network unencrypted, unless a TLS proxy stands in front."))
     tell(

@@ -1,15 +1,17 @@
 """Putting the server together."""
 
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 from importlib.metadata import version
 
 from fastapi import FastAPI
 from starlette.middleware.gzip import GZipMiddleware
 
 from geocat.catalog import Catalog
+from geocat.store.daily_backups import DailyBackups
 from geocat.web import api, ogc
 from geocat.web.access.door import Door
+from geocat.web.backups import BackupWriter
 from geocat.web.bad_requests import word_refusals
 from geocat.web.fdsn import routes as fdsn
 from geocat.web.guard import Access, Guard
@@ -24,11 +26,14 @@ GET is for readers, and every other method for editors. Errors follow Accept-Lan
 
 def create_app(catalog: Catalog, access: Access) -> FastAPI:
     """The ASGI application that serves one catalogue."""
+    backups = None
+    if access.backups:
+        backups = BackupWriter(DailyBackups(catalog.database, access.backups, access.keep_backups))
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         catalog.database.announce_server()
-        with scratch_folder() as scratch:
+        with scratch_folder() as scratch, backups.running() if backups else nullcontext():
             app.state.scratch = scratch
             app.state.jobs = JobQueue(catalog, scratch)
             yield
@@ -44,6 +49,7 @@ def create_app(catalog: Catalog, access: Access) -> FastAPI:
         redoc_url=None,
     )
     app.state.catalog = catalog
+    app.state.backups = backups
     app.state.door = Door(catalog.users, access)
     word_refusals(app)
     app.include_router(api.router, responses={"4XX": {"model": Refusal}})

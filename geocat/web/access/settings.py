@@ -3,13 +3,16 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
+
+from geocat.store.daily_backups import USUALLY_KEPT
 
 MB = 2**20
 
 
 @dataclass
 class Access:
-    """Who gets in, and how much they may ask for."""
+    """Who gets in, how much they may ask for, and where the backups go."""
 
     token: str = field(default_factory=lambda: secrets.token_hex(24))  # while there are no users
     public: bool = False  # anyone may read
@@ -17,3 +20,5 @@ class Access:
     largest_upload: int = 1024 * MB
     largest_body: int = 16 * MB  # of any request but an upload
     time_limit_s: float = 60
+    backups: Path | None = None  # a folder
+    keep_backups: int = USUALLY_KEPT

@@ -24,6 +24,7 @@ const SCREENS = [
   { name: "rules", title: tr("Rules") },
   { name: "analysis", title: tr("Analysis"), styledAs: "explore" },
   { name: "yearbook", title: tr("Yearbook"), forEditors: true },
+  { name: "history", title: tr("History") },
 ];
 const bar = /** @type {HTMLElement} */ (document.getElementById("bar"));
 const main = /** @type {HTMLElement} */ (document.getElementById("screen"));
