@@ -6,8 +6,17 @@ import { sentence, tr } from "./words.js";
 /** @typedef {import("./dom.js").Children} Children */
 const NOTICE_MS = 8000;
 
+// A dialog belongs to its screen, and must not edit what is no longer shown. Signing in stays.
+addEventListener("hashchange", () => {
+  for (const dialog of document.querySelectorAll("dialog")) {
+    if (dialog.hasAttribute("data-required")) continue;
+    dialog.close();
+    dialog.remove();
+  }
+});
+
 /** A modal form. If `submit` fails, the dialog stays, with the cause and all that was typed.
- * Gives what `submit` gave, or undefined if the person gave up.
+ * Gives what `submit` gave, or undefined if the person gave up or left the screen.
  * @template Result
  * @param {{ title: string, body?: Children, confirm: string, danger?: boolean,
  *   required?: boolean, submit: () => Result | Promise<Result> }} options
@@ -17,6 +26,9 @@ export function ask({ title, body, confirm, danger, required, submit }) {
     const problem = h("div");
     const accept = h("button", { class: danger ? "danger" : "primary" }, confirm);
     const cancel = !required && button(tr("Cancel"), () => accept.ariaBusy || dialog.close());
+    /** @param {string} cause */
+    const tell = (cause) =>
+      dialog.isConnected ? fill(problem, note("error", cause)) : notify(cause, "error");
     /** @param {SubmitEvent} event */
     const onsubmit = async (event) => {
       event.preventDefault();
@@ -27,7 +39,8 @@ export function ask({ title, body, confirm, danger, required, submit }) {
         resolve(await submit());
         dialog.remove();
       } catch (error) {
-        if (!isAbort(error)) fill(problem, note("error", causeOf(error)));
+        if (!isAbort(error)) tell(causeOf(error));
+        if (!dialog.isConnected) resolve(undefined);
       }
       accept.ariaBusy = null;
     };
@@ -36,8 +49,12 @@ export function ask({ title, body, confirm, danger, required, submit }) {
     dialog.addEventListener("cancel", (event) => {
       if (required || accept.ariaBusy) event.preventDefault();
     });
-    dialog.addEventListener("close", () => (required ? dialog.showModal() : resolve(undefined)));
-    if (!required) dialog.addEventListener("close", () => dialog.remove());
+    dialog.toggleAttribute("data-required", Boolean(required));
+    dialog.addEventListener("close", () => {
+      if (required) return dialog.showModal();
+      dialog.remove();
+      if (!accept.ariaBusy) resolve(undefined); // or else what was sent still gets its answer
+    });
   });
 }
 
@@ -58,6 +75,7 @@ export function modal(title, ...children) {
   const dialog = h("dialog", { "aria-label": title }, h("h2", {}, title), ...children);
   const opener = /** @type {HTMLElement | null} */ (document.activeElement);
   dialog.remove = () => {
+    if (!dialog.isConnected) return;
     Element.prototype.remove.call(dialog);
     opener?.focus();
   };
