@@ -33,6 +33,7 @@ _FINDINGS = {  # in English, review's kinds are shown as --kind takes them
     "conflict": marked("values conflict"),
     "size": marked("unusual size"),
     "decision": marked("lost decision"),
+    "slip": marked("likely slip"),
 }
 
 

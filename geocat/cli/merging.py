@@ -1,6 +1,8 @@
 """`geocat merge`, `review`, `compare` and `event`."""
 
 import json
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -22,16 +24,22 @@ from geocat.cli.options import (
     numbers,
     open_catalog,
 )
+from geocat.common import progress
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr, trn
+from geocat.common.remarks import collected
 
 if TYPE_CHECKING:
     from geocat.catalog import Catalog
+    from geocat.merge.decisions import Decisions
 
 app = group("Record a decision about an event.\n\nExample: geocat event journal")
 EventArgument = Annotated[int, Argument(help="From the column event_id.")]
 ReasonOption = Annotated[str, Option("--message", "--reason", "-m", help="Why, for the journal.")]
 AgencyOption = Annotated[str | None, Option(help="The solution of this agency.")]
+WhyOption = Annotated[str, Option("--message", "--reason", "-m", help="Why, for the history.")]
+YesOption = Annotated[bool, Option("--yes", "-y", help="Do not ask about a likely slip.")]
+MoreSettings = Annotated[list[str] | None, Argument(hidden=True, metavar="COLUMN=VALUE")]
 MapOption = Annotated[Path | None, Option(help="Also draw a map, into this .html file.")]
 
 
@@ -57,13 +65,14 @@ def merge(
     ] = False,
     format: FormatOption = None,
     db: DbOption = None,
+    message: WhyOption = "",
 ) -> None:
     """Group the solutions of each earthquake into one event, and choose its preferred origin.
 
     Example: geocat merge --dry-run
     """
     with open_catalog(db) as catalog:
-        merged = catalog.merge(dry_run, **vars(windows))
+        merged = catalog.merge(dry_run, reason=message, **vars(windows))
     tell(tr("{outcome} (nothing was stored)", outcome=merged) if dry_run else str(merged))
     if dry_run:
         print_table(merged.moves, format)
@@ -150,15 +159,80 @@ def _recorded(decision: int) -> None:
     tell(tr("recorded as decision {id}; `geocat event undo {id}` takes it back", id=decision))
 
 
+def _confirmed(catalog: "Catalog", yes: bool, act: Callable[["Decisions"], int]) -> int:
+    """Ask about a likely slip. With no person to ask, it is stored with a warning."""
+    from geocat.merge.slips import Questioned
+
+    can_ask = bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
+    try:
+        return act(catalog.decisions.questioning(can_ask and not yes))
+    except Questioned as doubt:
+        tell(*doubt.questions)
+    with progress.aside():
+        print(tr("Store it all the same? [y/N]"), end=" ", file=sys.stderr, flush=True)
+        answer = sys.stdin.readline()
+    if answer.strip().lower() not in ("y", "yes", "д", "да"):
+        raise GeocatError(tr("nothing was stored"))
+    with collected():  # its warnings would repeat the questions
+        return act(catalog.decisions)
+
+
+def _values(settings: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for setting in settings:
+        column, equals, value = setting.partition("=")
+        if not equals:
+            raise GeocatError(
+                tr("{text!r} is not COLUMN=VALUE; put a value with spaces in quotes", text=setting)
+            )
+        if column in values:
+            raise GeocatError(tr("{column} is given twice", column=column))
+        values[column] = value
+    return values
+
+
+def add(
+    settings: Annotated[
+        list[str],
+        Option(
+            "--set",
+            metavar="COLUMN=VALUE",
+            help="time, which is required; latitude, longitude, depth_km, a scale such as Kp, "
+            "agency, event_type, type_certainty, name, intensity or felt. Repeat it for more.",
+        ),
+    ],
+    message: WhyOption,
+    more: MoreSettings = None,
+    yes: YesOption = False,
+    db: DbOption = None,
+) -> None:
+    """Add an event that no file has. Its region and M follow at once.
+
+    Example: geocat event add --set time=2016-03-12T07:14 lat=52.1 lon=106.4 Kp=9.5 -m "Missed"
+    """
+    values = _values([*settings, *(more or ())])
+    with open_catalog(db) as catalog:
+        event_id = _confirmed(catalog, yes, lambda decisions: decisions.add(values, message))
+        change = max(one.change for one in catalog.record(event_id).typed.values())
+        outcome = _outcome(catalog, event_id)
+    tell(
+        tr("added event {id}: {outcome}", id=event_id, outcome=outcome),
+        tr("recorded as change {id}; `geocat history undo {id}` takes it back", id=change),
+    )
+
+
 def join(
-    event_ids: Annotated[list[int], Argument()], message: ReasonOption, db: DbOption = None
+    event_ids: Annotated[list[int], Argument()],
+    message: ReasonOption,
+    db: DbOption = None,
+    yes: YesOption = False,
 ) -> None:
     """Make two or more events one.
 
     Example: geocat event join 12 345 -m "One shock; BJI's clock was off"
     """
     with open_catalog(db) as catalog:
-        _recorded(catalog.decisions.join(event_ids, message))
+        _recorded(_confirmed(catalog, yes, lambda decisions: decisions.join(event_ids, message)))
 
 
 def split(
@@ -217,28 +291,22 @@ def correct(
         ),
     ],
     message: ReasonOption,
-    more: Annotated[list[str] | None, Argument(hidden=True, metavar="COLUMN=VALUE")] = None,
+    more: MoreSettings = None,
     origin: Annotated[int | None, Option(help="An origin's id, from `explain`.")] = None,
     agency: AgencyOption = None,
     db: DbOption = None,
+    yes: YesOption = False,
 ) -> None:
     """Mend an event's values. What was imported is kept, and region and M follow at once.
 
     Example: geocat event correct 12 --set Kp=8.2 --set depth_km=15 -m "Checked in the bulletin"
     """
-    values: dict[str, str] = {}
-    for setting in [*settings, *(more or ())]:
-        column, equals, value = setting.partition("=")
-        if not equals:
-            raise GeocatError(
-                tr("{text!r} is not COLUMN=VALUE; put a value with spaces in quotes", text=setting)
-            )
-        if column in values:
-            raise GeocatError(tr("{column} is given twice", column=column))
-        values[column] = value
+    values = _values([*settings, *(more or ())])
     with open_catalog(db) as catalog:
         before = _outcome(catalog, event_id)
-        decision = catalog.decisions.correct(event_id, values, message, origin, agency)
+        decision = _confirmed(
+            catalog, yes, lambda one: one.correct(event_id, values, message, origin, agency)
+        )
         changes = catalog.decisions.journal().set_index("id")["changes"][decision]
         after = _outcome(catalog, event_id)
     if before != after:
@@ -267,15 +335,17 @@ def journal(format: FormatOption = None, db: DbOption = None) -> None:
 
 
 def undo(
-    decision: Annotated[int, Argument(help="From `event journal`.")], db: DbOption = None
+    decision: Annotated[int, Argument(help="From `event journal`.")],
+    db: DbOption = None,
+    message: WhyOption = "",
 ) -> None:
     """Take a decision back. It stays in the journal, marked as undone.
 
     Example: geocat event undo 3
     """
     with open_catalog(db) as catalog:
-        catalog.decisions.undo(decision)
+        catalog.decisions.undo(decision, message or None)
     tell(tr("decision {id} is undone", id=decision))
 
 
-add_commands(app, join, split, prefer, set_type, correct, journal, undo)
+add_commands(app, add, join, split, prefer, set_type, correct, journal, undo)

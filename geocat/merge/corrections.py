@@ -1,6 +1,6 @@
 """Finding the solution and the value that each part of a correction is about."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,8 @@ from sqlalchemy import Connection, select
 
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
-from geocat.formats.typed_values import read_values
+from geocat.formats.typed_values import read_time, read_values
+from geocat.merge import slips
 from geocat.model.corrections import CORRECTABLE, PLACE, TEXTS, Change, Value
 from geocat.rules.in_numpy import best_of_each_event
 from geocat.store import journal, query, tables
@@ -46,6 +47,27 @@ def changes_for(
             )
         )
     return [one for one in changes if one.old != one.new]
+
+
+def slips_in(connection: Connection, event_id: int, changes: Sequence[Change]) -> list[str]:
+    """What looks wrong in changes that are yet to be stored."""
+    new: dict[str, Any] = {one.column: one.new for one in changes}
+    texts = pd.DataFrame([new]).reindex(columns=["intensity", "felt"]).astype("str")
+    doubts = list(slips.high_intensities(texts))
+    if "time" in new:
+        time, precision = read_time(new["time"])
+        doubts += list(
+            slips.future_dates(pd.DataFrame({"time": time, "time_precision": precision}))
+        )
+    if moved := next((one for one in changes if one.column in PLACE), None):
+        event = _Event.read(connection, event_id, None)
+        position = event.replay.solutions.find(moved.report, moved.agency, moved.nth)
+        assert position is not None
+        was = event.replay.at(position).draft.origins[list(PLACE)]
+        now = was.assign(**{axis: new[axis] for axis in PLACE if axis in new}).astype(float)
+        layer = stored_layer(connection, None)
+        doubts += list(slips.moved_out(now.join(was.add_suffix("_was")), layer))
+    return doubts
 
 
 def _refuse_if_retyped(connection: Connection, reports: set[int]) -> None:

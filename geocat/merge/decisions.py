@@ -11,9 +11,12 @@ from sqlalchemy import Connection, select
 
 from geocat.common.errors import GeocatError, listed
 from geocat.common.messages import marked, tr
-from geocat.merge.corrections import changes_for
+from geocat.common.remarks import remark
+from geocat.merge.adding import NewEvent, new_event, store_event
+from geocat.merge.corrections import changes_for, slips_in
 from geocat.merge.merger import moves_into, regroup
 from geocat.merge.record import Entry, entries_of
+from geocat.merge.slips import Questioned, distant_pairs
 from geocat.merge.versions import require_versions
 from geocat.model.agencies import agency_code
 from geocat.model.event_types import types_meant_by
@@ -28,30 +31,66 @@ from geocat.store.undo import InTheWay, flip_decision, last_about, undo
 class Decisions:
     """`Catalog.decisions`. Each is kept in the journal, and outlives merges, imports and edits."""
 
-    def __init__(self, database: Database, seen: Mapping[int, str] | None = None) -> None:
+    def __init__(
+        self, database: Database, seen: Mapping[int, str] | None = None, asks: bool = False
+    ) -> None:
         self.database = database
         self._seen = seen or {}
+        self._asks = asks
 
     def starting_from(self, versions: Mapping[int, str]) -> "Decisions":
         """Decisions that are refused as `Stale` unless these events still have these versions."""
-        return Decisions(self.database, versions)
+        return Decisions(self.database, versions, self._asks)
+
+    def questioning(self, asks: bool = True) -> "Decisions":
+        """Decisions that refuse a likely slip as `Questioned`. Others store it, with a warning."""
+        return Decisions(self.database, self._seen, asks)
+
+    def _doubt(self, questions: Sequence[str]) -> None:
+        """Call it before writing, since the caller may have made warnings errors."""
+        if questions and self._asks:
+            raise Questioned(questions)
+        for text in questions:
+            remark(tr("warning: {text}", text=text), stacklevel=3)
 
     @contextmanager
     def _about(
         self, event_ids: Sequence[int], reason: str
     ) -> Iterator[tuple[Connection, pd.DataFrame]]:
-        if not reason.strip():
-            raise GeocatError(tr("say why; the journal keeps the reason"))
+        _require(reason)
         with self.database.transaction() as connection, recording(connection, "decision", reason):
             current = [reports.current_event_id(connection, one) for one in event_ids]
             require_versions(connection, self._seen)
             yield connection, reports.origins_to_group(connection, np.array(current))
+
+    def add(self, values: Mapping[str, Any], reason: str) -> int:
+        """Store an event, as an import of its own. Returns its `event_id`.
+
+        The values are those that `correct` takes, and `agency`; `time` is required.
+        """
+        _require(reason)
+        with (
+            self.database.transaction() as connection,
+            recording(connection, "add", reason) as change,
+        ):
+            new = new_event(connection, values)
+            self._doubt(new.questions)
+            event_id = store_event(connection, new)
+            change.facts["event"] = event_id
+            return event_id
+
+    def preview_add(self, values: Mapping[str, Any]) -> NewEvent:
+        """What `add` would store, with its region and M, and its `questions`."""
+        with self.database.transaction(snapshot=True) as connection:
+            return new_event(connection, values)
 
     def join(self, event_ids: Sequence[int], reason: str) -> int:
         """Make events one. Like the others, returns the decision's id."""
         with self._about(event_ids, reason) as (connection, origins):
             if origins["event_id"].nunique() < 2:
                 raise GeocatError(tr("name at least two events that are not one already"))
+            pairs = distant_pairs(origins, pd.Series(0, origins.index))
+            self._doubt(list(pairs["sentence"][pairs["event_id"] != pairs["event_id_other"]][:1]))
             moves = moves_into(connection, origins, pd.Series(0, origins["report_id"].unique()))
             reports.move(connection, moves)
             return journal.record(
@@ -118,6 +157,7 @@ class Decisions:
                 origin = _one_solution(connection, every, origin, agency)["id"].item()
             current = int(every["event_id"].min())
             changes = changes_for(connection, current, values, origin)
+            self._doubt(slips_in(connection, current, changes))
             involved, stored = [one.report for one in changes], [asdict(one) for one in changes]
             with revising(connection, involved):
                 decision = journal.record(
@@ -152,6 +192,11 @@ class Decisions:
         with self.database.transaction(snapshot=True) as connection:
             rows = [one for one in journal.every(connection) if before is None or one.id < before]
             return entries_of(connection, rows[:limit])
+
+
+def _require(reason: str) -> None:
+    if not reason.strip():
+        raise GeocatError(tr("say why; the journal keeps the reason"))
 
 
 def _one_solution(

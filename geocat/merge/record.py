@@ -1,14 +1,16 @@
 """All that is on record about one event: its solutions, their history, and the events near it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, Row, select
 
+from geocat.common.files import shown_name
 from geocat.common.messages import tr
+from geocat.merge.adding import TYPED
 from geocat.merge.versions import event_versions
 from geocat.model.corrections import History
 from geocat.model.times import as_instants
@@ -17,7 +19,7 @@ from geocat.results.explain import choice_lines, explanation
 from geocat.results.unified import Unified
 from geocat.rules.explanation import Step, rule_steps
 from geocat.rules.loader import RulesLike
-from geocat.store import journal, query, reports
+from geocat.store import journal, query, reports, tables
 from geocat.store.reader import Reader
 from geocat.store.revisions import history_of
 from geocat.store.solutions import of_reports
@@ -40,6 +42,8 @@ class EventRecord:
     entries: list[Entry]  # newest first, with those that were undone
     history: History
     by_priority: bool  # or else its file chose the preferred origin
+    # By origin that a person typed in: the `change`, with its `author`, `reason` and `made_at`.
+    typed: dict[int, Row[Any]] = field(default_factory=dict)
 
     @property
     def event_id(self) -> int:
@@ -60,10 +64,24 @@ class EventRecord:
     def text(self) -> str:
         """What `geocat explain` prints."""
         text = explanation(self.unified, self.standing, self.by_priority, self.history)
+        for _, one in sorted(self.typed.items()):
+            text = text.replace(
+                tr("from {file}, line {line}", file=shown_name(one.name), line=1), _typed_in(one), 1
+            )
         if self.event_id == self.asked_id:
             return text
         moved = tr("Event {old} is now part of event {new}.", old=self.asked_id, new=self.event_id)
         return f"{moved}\n\n{text}"
+
+
+def _typed_in(one: Row[Any]) -> str:
+    return tr(
+        "typed in by {author} on {date}, as change {change}: {reason}",
+        author=one.author,
+        date=f"{one.made_at:%Y-%m-%d}",
+        change=one.change,
+        reason=one.reason,
+    )
 
 
 def read_event(reader: Reader, event_id: int, rules: RulesLike | None, strict: bool) -> Unified:
@@ -92,7 +110,22 @@ def read_record(
             entries_of(connection, decided),
             history_of(connection, current),
             bool(origins["automatic"].any()) or len(own) > 1,
+            _typed(connection, current),
         )
+
+
+def _typed(connection: Connection, event_id: int) -> dict[int, Row[Any]]:
+    change, source = tables.change.c, tables.source.c
+    rows = select(
+        origin.c.id, source.name, change.id.label("change"), *change["author", "reason", "made_at"]
+    ).where(
+        origin.c.event_id == event_id,
+        origin.c.source == source.id,
+        source.format == TYPED,
+        change.source == source.id,
+        change.kind == "add",
+    )
+    return {one.id: one for one in connection.execute(rows)}
 
 
 def entries_of(connection: Connection, decisions: Sequence[Row[Any]]) -> list[Entry]:

@@ -6,6 +6,7 @@ import pytest
 
 from geocat import Catalog
 from geocat.common.messages import speaking
+from geocat.merge.review import renew_keys
 
 from helpers import CASES, table
 
@@ -99,3 +100,48 @@ def test_only_the_prose_changes_with_the_language(catalog, write):
     assert len(russian) == 5 and russian["detail"].str.contains("[а-я]{3}").all()
     assert "карьерный взрыв на глубине 120 км" in set(russian["detail"])
     assert "quarry blast at a depth" in Path("review.html").read_text("utf-8")  # as `lang` says
+
+
+def numbered(*more):
+    """Too large an M, values in conflict and a repeated line. «№» counts the rows."""
+    rows = [
+        *more,
+        "2020-02-01 10:00:01;43,5;44,95;10;18,2;3,9",
+        "2020-03-01 10:00:01;43,1;45,5;10;9;4",
+        "2020-03-01 10:00:02;43,1;45,5;10;9;4",
+    ]
+    lines = [f"{number};{row}" for number, row in enumerate(rows, 9)]
+    return "\n".join(["№;time;latitude;longitude;depth_km;Kp;MPVA", *lines])
+
+
+# As commit e380bf8 gave them for `numbered()`, with «№» in them.
+RELEASED_KEYS = ["size:9e27029928aa1858", "repeat:7d412aeb0110c71b", "conflict:727594e1b72e8378"]
+INSERTED = "2020-01-01 10:00:01;43;44;10;8;3,5"
+
+
+def test_a_dismissal_outlives_renumbering(catalog, write):
+    catalog.import_files(write(numbered()))
+    keys = list(catalog.review()["key"])
+    for key in keys:
+        catalog.dismissals.dismiss(key, "checked")
+    catalog.import_files(write(numbered(INSERTED)), replace=1)
+    catalog.purge_source(1)
+    assert catalog.review().empty
+    dismissed = catalog.review(dismissed=True)
+    assert list(dismissed["key"]) == keys and list(dismissed["source_id"]) == ["10", "11", "10"]
+    catalog.dismissals.restore(keys[1])
+    assert list(catalog.review()["kind"]) == ["repeat"]
+
+
+def test_so_does_one_under_a_released_key(catalog, write, sql):
+    catalog.import_files(write(numbered()))
+    for key in RELEASED_KEYS:
+        catalog.dismissals.dismiss(key, "checked")
+    sql.execute("UPDATE geocat.change SET marks_after = NULL")  # as an upgrade leaves it
+    assert catalog.review().empty
+    catalog.import_files(write(numbered(INSERTED)), replace=1)
+    assert list(catalog.review(dismissed=True)["key"]) == RELEASED_KEYS
+    catalog.dismissals.restore(RELEASED_KEYS[0])
+    renew_keys(catalog)
+    catalog.purge_source(1)
+    assert list(catalog.review()["kind"]) == ["size"]

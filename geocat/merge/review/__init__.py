@@ -1,9 +1,9 @@
 """What needs a person. Each finding's severity is how many times it exceeds its threshold."""
 
-from collections.abc import Sequence
 from os import PathLike
 
 import pandas as pd
+from sqlalchemy import Connection
 
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import language, marked, speaking
@@ -13,6 +13,7 @@ from geocat.merge.review.agencies import disagreements, seen_once
 from geocat.merge.review.blasts import blasts
 from geocat.merge.review.findings import lost_decisions
 from geocat.merge.review.neighbours import neighbours
+from geocat.merge.review.slips import slips
 from geocat.merge.review.values import conflicts, deep_blasts, records
 from geocat.model.classes import shown
 from geocat.model.event_types import EARTHQUAKE
@@ -24,8 +25,9 @@ from geocat.store.reader import HasDatabase, Reader
 
 KINDS = (
     *("place", "depth", "magnitude", "type", "near miss", "repeat", "one centre", "blast"),
-    *("doubtful", "conflict", "size", "decision"),
+    *("doubtful", "conflict", "size", "decision", "slip"),
 )
+_MOST_AT_ONCE = 200_000
 _COLUMNS = [
     *("kind", "severity", "event_id", "other_event_id", "time", "time_precision"),
     *("latitude", "longitude", "depth_km", "m", "source_id", "detail"),
@@ -53,15 +55,14 @@ def review(
     with reader.database.one_moment(), reader.database.transaction() as connection:
         unified = reader.select(filters)
         origins = reports.origins_to_group(connection, unified.derived["event_id"].to_numpy())
-        decided = [(one.kind, one.reports, one.others) for one in journal.standing(connection)]
-        windows = Windows(**reports.last_windows(connection))
         harmless = dismissals.standing(connection)
 
         def listing() -> pd.DataFrame:
             lost = lost_decisions(journal.orphaned(connection))
-            every = _worst_first(_findings(unified, origins, windows, decided), lost)
+            every = _findings(connection, unified, origins)
+            every["key"] = dismissals.as_dismissed(every, origins, harmless.index, connection)
+            every = _worst_first(every, lost)
             every = every[every["kind"].isin(kinds or KINDS)]
-            every["key"] = dismissals.as_dismissed(every, origins, harmless.index)
             is_dismissed = every["key"].isin(harmless.index)
             chosen = (
                 every[is_dismissed].join(harmless, "key") if dismissed else every[~is_dismissed]
@@ -89,13 +90,36 @@ def review(
     return table
 
 
+def renew_keys(catalog: HasDatabase) -> None:
+    """Give present keys to dismissals from before the history, while their files' ids are known.
+
+    A purge would delete the ids that their keys were made of.
+    """
+    reader = Reader.of(catalog)
+    with reader.database.transaction(snapshot=True) as connection:
+        old = dismissals.before_history(connection)
+    if old.empty:
+        return
+    is_large = reader.has_more_than(_MOST_AT_ONCE, Filters())
+    for filters in [Filters(year=one) for one in reader.years()] if is_large else [Filters()]:
+        with reader.database.one_moment(), reader.database.transaction() as connection:
+            unified = reader.select(filters)
+            origins = reports.origins_to_group(connection, unified.derived["event_id"].to_numpy())
+            every = _findings(connection, unified, origins)
+            former = dismissals.as_dismissed(every, origins, old, connection)
+        with reader.database.transaction() as connection:
+            renewed = former != every["key"]
+            dismissals.rename(connection, zip(former[renewed], every["key"][renewed], strict=True))
+
+
 def _findings(
+    connection: Connection,
     unified: Unified,
     origins: pd.DataFrame,
-    windows: Windows,
-    decided: Sequence[tuple[str, list[int], list[int]]],
 ) -> pd.DataFrame:
     """`origins` are those of the same events, from `reports.origins_to_group`."""
+    decided = [(one.kind, one.reports, one.others) for one in journal.standing(connection)]
+    windows = Windows(**reports.last_windows(connection))
     events = unified.origins.assign(
         event_id=unified.derived["event_id"],
         m=shown(unified.derived["m_exact"]),
@@ -104,15 +128,17 @@ def _findings(
         source_id=unified.bulletin.events["source_id"],
     ).set_index("event_id")
 
-    def settled(*kinds: str) -> pd.Series:
-        named = [report for kind, some, _ in decided if kind in kinds for report in some]
+    def having(wanted: str) -> pd.Series:
+        named = [report for kind, some, _ in decided if kind == wanted for report in some]
         return origins["event_id"][origins["report_id"].isin(named)]
 
     standing = origins[origins["standing"] | origins["shown"]]
-    typed = events.index.isin(settled("set-type"))
-    quakes = events[(events["event_type"] == EARTHQUAKE) & ~typed]
-    in_doubt = standing[~standing["event_id"].isin(settled("prefer", "join", "set-type"))]
+    typed = events.index[events.index.isin(having("set-type"))]
+    # Those with a kind set still count, or marking one blast would hide the rest of its quarry's.
+    quakes = events[(events["event_type"] == EARTHQUAKE) | events.index.isin(typed)]
+    like_blasts = blasts(quakes)
     existing = events[events["event_type"] != "not existing"]
+    in_doubt = standing[~standing["event_id"].isin(typed.difference(existing.index))]
     real = standing[standing["event_id"].isin(existing.index)]
     assert unified.stored is not None
     magnitudes = unified.bulletin.magnitudes
@@ -126,13 +152,14 @@ def _findings(
         for pair in ((a, b), (b, a))
     }
     parts = [
-        *disagreements(in_doubt),
+        *disagreements(in_doubt, decided),
         *neighbours(real, windows, apart),
         seen_once(in_doubt, standing, quakes),
-        blasts(quakes),
+        like_blasts[~like_blasts["event_id"].isin(typed)],
         conflicts(real, magnitudes[~magnitudes["status"].isin(OUT)]),
         deep_blasts(existing),
         records(existing),
+        *slips(connection, unified, real, standing[standing["event_id"].isin(having("join"))]),
     ]
     about = events[["time", "time_precision", "latitude", "longitude", "depth_km", "m"]]
     about = about.assign(source_id=events["source_id"])

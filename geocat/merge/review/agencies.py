@@ -1,18 +1,24 @@
 """Where agencies disagree about an event, or only one has seen it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from geocat.common.messages import marked, tr
-from geocat.merge.review.findings import both_solutions, found, who
+from geocat.merge.review.findings import both_solutions, found, solutions, who
 from geocat.regions.measures import distance_km
 
 _APART_KM, _APART_DEPTH_KM, _APART_MAGNITUDE = 100, 100, 1.0
 _STRONG_M = 5.5
+# The disagreements that each kind of decision answers.
+_SETTLES = {"prefer": ("place", "depth", "magnitude"), "set-type": ("type",), "join": ("place",)}
+
+Decided = Sequence[tuple[str, list[int], list[int]]]  # kind, reports and others
 
 
-def disagreements(origins: pd.DataFrame) -> list[pd.DataFrame]:
-    """The solution furthest from the preferred one."""
+def disagreements(origins: pd.DataFrame, decided: Decided = ()) -> list[pd.DataFrame]:
+    """The solution furthest from the preferred one, unless a decision has answered that."""
     main = origins[origins["shown"]].set_index("event_id")
     others = origins[~origins["shown"]].join(main.add_suffix("_main"), on="event_id")
     km = distance_km(
@@ -44,7 +50,7 @@ def disagreements(origins: pd.DataFrame) -> list[pd.DataFrame]:
     parts = []
     for kind, (severity, threshold, words) in measures.items():
         rows = (
-            others.assign(severity=severity)
+            others.assign(severity=severity)[~_is_settled(kind, others, origins, decided)]
             .query("severity >= 1")
             .sort_values("severity", ascending=False)
         )
@@ -69,9 +75,21 @@ def disagreements(origins: pd.DataFrame) -> list[pd.DataFrame]:
                 other_longitude=rows["longitude"],
                 origin_id=rows["id"],
                 other_origin_id=rows["id_main"],
+                other_solution=solutions(rows, "_main"),
             )
         )
     return parts
+
+
+def _is_settled(
+    kind: str, others: pd.DataFrame, origins: pd.DataFrame, decided: Decided
+) -> pd.Series:
+    answers = [(what, some) for what, some, _ in decided if kind in _SETTLES.get(what, ())]
+    chosen = [report for what, some in answers if what != "join" for report in some]
+    # A join says nothing of a solution that a merge brought later.
+    joined = [report for what, some in answers if what == "join" for report in some]
+    by_join = others["report_id"].isin(joined) & others["report_id_main"].isin(joined)
+    return by_join | others["event_id"].isin(origins["event_id"][origins["report_id"].isin(chosen)])
 
 
 def seen_once(in_doubt: pd.DataFrame, origins: pd.DataFrame, quakes: pd.DataFrame) -> pd.DataFrame:

@@ -1,17 +1,20 @@
 """Findings that a person has looked at and found harmless."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, insert, select, update
 
 from geocat.common.errors import GeocatError
 from geocat.common.files import current_user
 from geocat.common.messages import tr
-from geocat.merge.review.findings import KEY_PATTERN, keys, solutions
+from geocat.merge.review.findings import KEY_PATTERN
+from geocat.merge.review.former_keys import as_dismissed as as_dismissed
 from geocat.merge.versions import Stale
 from geocat.postgres.database import Database
+from geocat.store import tables
 from geocat.store.bulk import copy_out
 from geocat.store.changes import note_changed
 from geocat.store.history import recording, take_turn
@@ -19,8 +22,6 @@ from geocat.store.tables import dismissal
 from geocat.store.undo import last_about, undo
 
 _STANDS = dismissal.c.restored_at.is_(None)
-# Their keys are made of the preferred solution, which a merge may pass to another agency.
-_OF_WHOLE_EVENTS = ("blast", "size")
 
 
 class Dismissals:
@@ -73,17 +74,21 @@ def standing(connection: Connection) -> pd.DataFrame:
     return copy_out(connection, select(stored.key, *columns).where(_STANDS)).set_index("key")
 
 
-def as_dismissed(findings: pd.DataFrame, origins: pd.DataFrame, known: pd.Index) -> pd.Series:
-    """Each finding's key; or the one that it was dismissed under, before a merge changed it."""
-    result = findings["key"]
-    if known.empty:
-        return result
-    for kind in _OF_WHOLE_EVENTS:
-        unsettled = (findings["kind"] == kind) & ~result.isin(known)
-        theirs = origins[origins["event_id"].isin(findings["event_id"][unsettled])]
-        theirs = theirs[theirs["standing"]]
-        earlier = pd.Series(keys(kind, solutions(theirs)), theirs["event_id"], "str")
-        earlier = earlier[earlier.isin(known)].groupby(level=0).min()
-        found = findings["event_id"].map(earlier)
-        result = result.mask(unsettled & found.notna(), found)
-    return result
+def before_history(connection: Connection) -> pd.Index:
+    """The keys of the standing dismissals that an earlier geocat stored."""
+    change = tables.change.c
+    theirs = select(change.dismissal).where(
+        change.kind == "dismissal", change.marks_after.is_(None)
+    )
+    keys = select(dismissal.c.key).where(_STANDS, dismissal.c.id.in_(theirs))
+    return pd.Index(connection.scalars(keys).all(), "str")
+
+
+def rename(connection: Connection, keys: Iterable[tuple[str, str]]) -> None:
+    """Each pair is a standing dismissal's key, and the present key of its finding."""
+    take_turn(connection)
+    for old, new in keys:
+        if not connection.scalar(select(dismissal.c.id).where(dismissal.c.key == new, _STANDS)):
+            connection.execute(
+                update(dismissal).values(key=new).where(dismissal.c.key == old, _STANDS)
+            )

@@ -25,14 +25,19 @@ def found(
     """A finding for each row. Its key is made of `topic` and `about`: the kind and the solution.
 
     A key holds no id of the database, so it is the same after a merge, a restore or a new import.
+    Nor does it hold a file's id, which may be a row number. A finding about two solutions gives
+    the second as `other_solution`.
     """
-    about = solutions(rows) if about is None else about
+    own = solutions(rows)
+    about = own if about is None else about
     table = {
         "kind": kind,
         "severity": severity,
         "event_id": rows["event_id"],
         "detail": list(details),
         "key": keys(topic or kind, about),
+        "about": list(about),
+        "solution": own,
     }
     return pd.DataFrame(table | more, index=rows.index)
 
@@ -43,22 +48,25 @@ def keys(topic: str, about: Sequence[str]) -> list[str]:
 
 
 def solutions(rows: pd.DataFrame, suffix: str = "") -> list[str]:
-    """What each row's solution says, as text."""
+    """What each row's solution says, as text. A former key had the file's id at its end."""
     times = as_instants(rows[f"time{suffix}"]).astype("int64").tolist()
     place = rows[[f"{name}{suffix}" for name in ("latitude", "longitude", "depth_km")]]
-    names = rows[[f"{name}{suffix}" for name in ("agency", "source_id")]].fillna("")
+    agencies = rows[f"agency{suffix}"].fillna("")
     return [
-        f"{time} {y:.5f} {x:.5f} {depth:.3f} {agency} {own_id}"
-        for time, (y, x, depth), (agency, own_id) in zip(
-            times, place.to_numpy(float).tolist(), names.to_numpy().tolist(), strict=True
+        f"{time} {y:.5f} {x:.5f} {depth:.3f} {agency} "
+        for time, (y, x, depth), agency in zip(
+            times, place.to_numpy(float).tolist(), agencies.tolist(), strict=True
         )
     ]
 
 
 def both_solutions(rows: pd.DataFrame, suffix: str) -> list[str]:
     """The same text whichever of the two comes first."""
-    sides = zip(solutions(rows), solutions(rows, suffix), strict=True)
-    return [" and ".join(sorted(pair)) for pair in sides]
+    return list(map(in_any_order, solutions(rows), solutions(rows, suffix)))
+
+
+def in_any_order(first: str, second: str) -> str:
+    return " and ".join(sorted((first, second)))
 
 
 def who(agency: Any, source_id: Any) -> str:

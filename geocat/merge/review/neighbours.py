@@ -9,7 +9,7 @@ from geocat.common.messages import marked, tr
 from geocat.merge.crowding import doubtful
 from geocat.merge.grouping import in_canonical_order
 from geocat.merge.pairs import Windows, scored_pairs
-from geocat.merge.review.findings import both_solutions, found, who
+from geocat.merge.review.findings import both_solutions, found, solutions, who
 
 
 def neighbours(
@@ -43,6 +43,7 @@ def neighbours(
             f"other_{name}": rows[f"{name}_other"] for name in ("event_id", "latitude", "longitude")
         }
         others |= {"origin_id": rows["id"], "other_origin_id": rows["id_other"]}
+        others |= {"other_solution": solutions(rows, "_other")}
         severity = 1.5 / np.maximum(rows["cost"], 0.5)
         # A pair keeps its key when the crowd around it grows or is filtered away.
         topic = kind if kind == "repeat" else "pair"

@@ -97,3 +97,25 @@ def test_joining_preferring_typing_and_splitting(server, catalog, write):
     assert server.finished(undo(server, split))["result"]["event_ids"] == [1]
     kinds = [one["kind"] for one in get("/api/decisions?limit=2&before=4").json()]
     assert kinds == ["set-type", "prefer"]
+
+
+def test_a_slip_is_questioned_only_if_asked_and_an_event_is_added(server, catalog):
+    post = server.client.post
+    values = {"time": "2016-03-12 07:14:35", "latitude": "52,1", "longitude": 106.4, "Kp": 9.4}
+    shown = post("/api/events/preview", json={"values": values}, headers=RUSSIAN).json()
+    assert (shown["region"]["code"], shown["values"]["m"], shown["doubles"]) == ("baikal", 3.0, {})
+    body = {"values": values, "reason": "missed", "ask": True}
+    added = post("/api/events", json=body).json()
+    assert added["values"] == shown["values"] | {"event_id": 1}
+    typed = server.client.get("/api/events/1").json()["solutions"][0]["source"]["typed"]
+    assert (typed["change"], typed["reason"]) == (added["change"], "missed")
+    assert post("/api/events", json=body).status_code == 428 and len(catalog.query()) == 1
+    assert "event 1" in post("/api/events", json=body | {"ask": False}).json()["warnings"][0]
+
+    slip = {"intensity": "13", "latitude": 5}
+    asked = edit(server, 1, "correct", values=slip, ask=True)
+    assert (asked.status_code, len(asked.json()["detail"].splitlines())) == (428, 2)
+    assert edit(server, 1, "correct", values=slip).json()["id"] == 1
+    others = [{"event_id": 2, "version": server.client.get("/api/events/2").json()["version"]}]
+    assert edit(server, 1, "join", others=others, ask=True).status_code == 428
+    assert edit(server, 1, "join", others=others).status_code == 200

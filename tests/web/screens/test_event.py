@@ -1,5 +1,6 @@
 """The Event screen in Chromium, in Russian."""
 
+import pytest
 from playwright.sync_api import expect
 
 from browsing import assert_accessible
@@ -58,3 +59,70 @@ def test_an_event_is_explained_and_every_edit_can_be_made_and_undone(server, cat
     expect(page.locator("h1")).to_have_text("Карьерный взрыв 20.12.2022 10:00:03,1 UTC")
     kinds = ["correct", "correct", "join", "prefer", "split", "set-type"]
     assert list(catalog.decisions.journal()["kind"]) == kinds
+
+
+@pytest.mark.slow
+def test_an_event_is_typed_in_and_slips_are_questioned(server, catalog, visit, write):
+    catalog.import_files(write(table({"Ks": 9})))
+    page = visit(server, "event/new")
+    dialog, tick = page.get_by_role("dialog"), page.get_by_label("Проверено: всё верно")
+    visit.expected += ["400", "428"]
+
+    def press(name):
+        page.get_by_role("button", name=name, exact=True).click()
+
+    typed = {"Время, UTC": "12.03.2916 07:14:35,4", "Широта": "52,1", "Долгота": "106,4"}
+    typed |= {"Шкала 1": "Кр", "Значение 1": "9,4", "Причина": MARKUP}
+    for label, text in typed.items():
+        page.get_by_label(label).fill(text)
+    expect(page.locator(".adding")).to_contain_text("M 3,0")
+    expect(page.locator(".adding")).to_contain_text("Прибайкалье")
+    press("Добавить событие")
+    tick.check()
+    assert_accessible(page)
+    page.get_by_label("Время, UTC").fill("12.03.2016 07:14:35,4")
+    expect(tick).to_be_hidden()
+    page.get_by_role("button", name="Добавить событие").dblclick()
+    expect(page.locator("h1")).to_have_text("Землетрясение 12.03.2016 07:14:35,4 UTC")
+    expect(page.locator(".source-row summary")).to_contain_text(MARKUP)
+    assert len(catalog.query()) == 2
+
+    press("Ввести сведения…")
+    dialog.get_by_label("Интенсивность").fill("56")
+    dialog.get_by_label("Где ощущалось").fill("Иркутск")
+    dialog.get_by_label("Причина").fill("Опрос")
+    for _ in range(2):  # pressing again is no answer
+        press("Сохранить")
+        expect(tick).to_be_focused()
+    dialog.get_by_label("Интенсивность").fill("5-6")
+    give_reason(page)
+    expect(page.locator(".felt")).to_contain_text("Интенсивность: 5-6Иркутск")
+
+    press("Объединить с другим…")
+    dialog.get_by_label("Номер другого события").fill("1")
+    press("Далее")
+    dialog.get_by_label("Причина").fill("Одно")
+    press("Объединить")
+    expect(dialog).to_contain_text("4 года")
+    tick.check()
+    give_reason(page)
+    page.get_by_role("navigation").get_by_role("link", name="Проверка").click()
+    expect(page.locator(".finding h2").first).to_have_text("Вероятная описка")
+    page.locator(".finding .primary").click()
+    give_reason(page)
+    assert list(catalog.decisions.journal()["kind"]) == ["correct", "join", "split"]
+
+
+def test_going_back_closes_a_dialog(server, catalog, visit, write):
+    catalog.import_files(write(table({"Ks": 9}, {"time": "2021-01-01T00:00:01", "Ks": 10})))
+    page = visit(server, "event/1")
+    expect(page.locator("h1")).to_contain_text("2020")
+    page.evaluate("location.hash = '#/event/2'")
+    expect(page.locator("h1")).to_contain_text("2021")
+    page.get_by_role("button", name="Тип события…").click()
+    expect(page.get_by_role("dialog")).to_be_visible()
+    page.go_back()
+    expect(page.locator("h1")).to_contain_text("2020")
+    assert page.locator("dialog").count() == 0
+    link = page.get_by_role("link", name="Вся история этого события")
+    expect(link).to_have_attribute("href", "#/history?event=1")

@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter
 
-from geocat.web.api.event import deciding, reading
+from geocat.web.api.event import adding, deciding, reading
 
 router = APIRouter()
 router.include_router(reading.router)
 router.include_router(deciding.router)
+router.include_router(adding.router)

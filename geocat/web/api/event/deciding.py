@@ -5,23 +5,23 @@ from pathlib import Path as Folder
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query
-from pydantic import BaseModel, ConfigDict, Field, FiniteFloat
+from pydantic import BaseModel, ConfigDict, Field
 
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
+from geocat.common.remarks import collected
 from geocat.merge.decisions import Decisions
 from geocat.merge.record import Entry
 from geocat.merge.versions import changed_meanwhile
 from geocat.web.api.event.journal import Decision, decision_of
-from geocat.web.api.event.parameters import EventId, Id, Reason, Text, Version, refusing
+from geocat.web.api.event.parameters import Ask, EventId, Id, Reason, Values, Version, refusing
 from geocat.web.context import StartJob, TheCatalog
 from geocat.web.filters import Word
 from geocat.web.jobs import JobState
 from geocat.web.refusals import Conflict, NotFound
 
 router = APIRouter(tags=["decisions"])
-Number = Annotated[FiniteFloat, Field(strict=True)]  # or `true` would be stored as 1
 DecisionId = Annotated[int, Path(ge=0, lt=2**31)]
 
 
@@ -34,13 +34,12 @@ class Edit(BaseModel):
 
 
 class Correction(Edit):
-    values: dict[Word, Text | Number | None] = Field(
-        min_length=1,
-        max_length=50,
+    values: Values = Field(
         description="By column or scale. Text is read as a table's cell is; null empties a value",
         examples=[{"Kp": "8,2", "depth_km": 15}],
     )
     origin: Id | None = Field(None, description="By default, the values that the event shows")
+    ask: Ask = False
 
 
 class Preference(Edit):
@@ -58,6 +57,7 @@ class Other(BaseModel):
 
 class Join(Edit):
     others: list[Other] = Field(min_length=1, max_length=50)
+    ask: Ask = False
 
 
 class Split(Edit):
@@ -70,7 +70,9 @@ def correct(event_id: EventId, edit: Correction, catalog: TheCatalog) -> Decisio
     return _decide(
         catalog,
         {event_id: edit.version},
-        lambda decisions: decisions.correct(event_id, edit.values, edit.reason, edit.origin),
+        lambda decisions: decisions.questioning(edit.ask).correct(
+            event_id, edit.values, edit.reason, edit.origin
+        ),
     )
 
 
@@ -98,7 +100,11 @@ def set_type(event_id: EventId, edit: Kind, catalog: TheCatalog) -> Decision:
 def join(event_id: EventId, edit: Join, catalog: TheCatalog) -> Decision:
     """Make this event and others one."""
     seen = {one.event_id: one.version for one in edit.others} | {event_id: edit.version}
-    return _decide(catalog, seen, lambda decisions: decisions.join(list(seen), edit.reason))
+    return _decide(
+        catalog,
+        seen,
+        lambda decisions: decisions.questioning(edit.ask).join(list(seen), edit.reason),
+    )
 
 
 @router.post("/events/{event_id:id}/split")
@@ -152,7 +158,7 @@ def undo(decision_id: DecisionId, edit: Edit, catalog: TheCatalog, start: StartJ
 
 
 def _decide(catalog: Catalog, seen: dict[int, str], act: Callable[[Decisions], int]) -> Decision:
-    with refusing():
+    with refusing(), collected():  # a slip's warning is not for the server's log
         return decision_of(_entry(catalog, act(catalog.decisions.starting_from(seen))))
 
 

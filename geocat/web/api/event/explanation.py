@@ -73,8 +73,8 @@ def explanation_of(record: EventRecord, steps: list[explanation.Step]) -> Explan
     reason = derived["m_reason"]
     return Explanation(
         rules=record.unified.rules.name,
-        region=_place(layer, derived["region"]),
-        zone=_place(layer, derived["zone"]),
+        region=place_of(layer, derived["region"]),
+        zone=place_of(layer, derived["zone"]),
         choice=[with_names(line, layer) for line in record.choice()],
         steps=[_step(one) for one in steps],
         no_m=None if pd.isna(reason) else explanation.value_in_words(reason),
@@ -103,7 +103,7 @@ def with_names(text: str, layer: Layer) -> str:
     )
 
 
-def _place(layer: Layer, code: str) -> Place | None:
+def place_of(layer: Layer, code: str) -> Place | None:
     if pd.isna(code):
         return None
     approximate = layer.outlines.set_index("code")["approximate"][code]

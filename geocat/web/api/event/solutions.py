@@ -1,6 +1,7 @@
 """An event's solutions, as the API gives them."""
 
 import csv
+from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -23,12 +24,20 @@ class Magnitude(BaseModel):
     gives_m: bool
 
 
+class Typing(BaseModel):
+    change: int
+    author: str
+    reason: str
+    made_at: datetime
+
+
 class SourceRow(BaseModel):
     file: str
     line: int
     header: str
     text: str | None
     cells: list[tuple[str, str]] = Field(description="By heading, where the row is a table's")
+    typed: Typing | None = Field(None, description="If a person typed it in, and no file gave it")
 
 
 class Solution(BaseModel):
@@ -87,8 +96,14 @@ def solutions_of(record: EventRecord, source_of_m: int | None) -> list[Solution]
 def _source_row(record: EventRecord, origin: dict[str, Any]) -> SourceRow:
     source, text = record.unified.bulletin.sources[origin["file"]], origin["source_row"]
     cells = cells_of(source.header, text or "")
+    typed = record.typed.get(origin["id"])
     return SourceRow(
-        file=source.name, line=origin["line"], header=source.header, text=text, cells=cells
+        file=source.name,
+        line=origin["line"],
+        header=source.header,
+        text=text,
+        cells=cells,
+        typed=Typing(**typed._asdict()) if typed else None,
     )
 
 

@@ -3,12 +3,15 @@
 import { ApiError, get } from "../shell/api.js";
 import { notify } from "../shell/dialogs.js";
 import { button, emptyState, fill, h, note } from "../shell/dom.js";
+import { doublesNote } from "../shell/doubles.js";
 import { classOf, classSymbol } from "../shell/map.js";
 import { canEdit } from "../shell/session.js";
 import { term, time, tr } from "../shell/words.js";
+import { showAdding } from "./event/adding.js";
 import { correct } from "./event/correction.js";
 import { outcome, setKind } from "./event/edits.js";
 import { capital, sizeText, sourceOfM, standing } from "./event/facts.js";
+import { feltCard } from "./event/felt.js";
 import { historyCard } from "./event/history.js";
 import { solutionMap } from "./event/map.js";
 import { joinWithAnother } from "./event/neighbours.js";
@@ -21,6 +24,7 @@ import { whyCard } from "./event/why.js";
 
 /** @param {HTMLElement} main @param {import("../shell/route.js").Route} route */
 export async function show(main, { id, signal }) {
+  if (id === "new") return showAdding(main, signal);
   const path = `events/${id}`;
   /** @type {Quake} */
   let event;
@@ -34,9 +38,9 @@ export async function show(main, { id, signal }) {
     return fill(main, emptyState(tr("There is no such event"), cause, away));
   }
   const top = h("header", { class: "stack", tabindex: -1 });
-  const [wide, edits] = [h("div", { class: "stack" }), h("div")];
+  const [wide, felt, edits] = [h("div", { class: "stack" }), h("div"), h("div")];
   const chart = h("div", { class: "solution-map", "aria-label": tr("The solutions on a map") });
-  const side = h("div", { class: "stack" }, chart, edits);
+  const side = h("div", { class: "stack" }, felt, chart, edits);
   fill(main, h("div", { class: "page" }, top, h("div", { class: "columns" }, wide, side)));
   const showOnMap = solutionMap(chart, signal);
 
@@ -56,7 +60,12 @@ export async function show(main, { id, signal }) {
   const draw = () => {
     const isMerged = event.event_id !== Number(id);
     const merged = tr("Event {old} is now part of event {new}.", { old: id, new: event.event_id });
-    fill(top, heading(event, editing), isMerged && note("info", merged));
+    const title = heading(event, editing, signal);
+    fill(top, title, isMerged && note("info", merged));
+    doublesNote({ event_id: event.event_id }, signal).then((shown) => {
+      if (shown && title.isConnected) top.append(shown);
+    });
+    fill(felt, feltCard(event, editing));
     fill(wide, whyCard(event), solutionsCard(event, editing), sequenceCard(event.event_id, signal));
     fill(
       edits,
@@ -67,8 +76,8 @@ export async function show(main, { id, signal }) {
   draw();
 }
 
-/** @param {Quake} event @param {Editing} editing */
-function heading(event, editing) {
+/** @param {Quake} event @param {Editing} editing @param {AbortSignal} signal */
+function heading(event, editing, signal) {
   const { values, explanation, solutions } = event;
   const kind = capital(term(values.event_type));
   const about = [
@@ -92,7 +101,7 @@ function heading(event, editing) {
     ),
     button(
       tr("Join with another…"),
-      editing(() => joinWithAnother(event)),
+      editing(() => joinWithAnother(event, signal)),
     ),
   ];
   return h(

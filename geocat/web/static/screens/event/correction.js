@@ -4,7 +4,8 @@ import { askReason } from "../../shell/dialogs.js";
 import { field, h } from "../../shell/dom.js";
 import { tr } from "../../shell/words.js";
 import { presentId, store } from "./edits.js";
-import { agencyOf, labelOf, sourceRow, valueText } from "./facts.js";
+import { agencyOf, faultIn, labelOf, sourceRow, valueText } from "./facts.js";
+import { slipQuestion } from "./question.js";
 
 /** @typedef {import("./facts.js").Solution} Solution */
 
@@ -25,7 +26,7 @@ export function correct(event, solution, suspect) {
   /** @param {[string, string | number | null]} value */
   const editable = ([column, value]) => {
     const was = valueText(column, value).replace(/\s+/g, " ");
-    const input = h("input", { value: was, maxlength: 2000, autocomplete: "off", name: column });
+    const input = h("input", { value: was, maxlength: 20_000, autocomplete: "off", name: column });
     input.addEventListener("input", () => {
       input.classList.toggle("changed", input.value.trim() !== was);
       input.ariaInvalid = null;
@@ -42,6 +43,8 @@ export function correct(event, solution, suspect) {
     field(tr("Its value"), added),
   ];
 
+  const question = slipQuestion();
+  const oninput = question.forget;
   const typed = () => {
     const changed = [...inputs].filter(([, { input, was }]) => input.value.trim() !== was);
     const values = new Map(changed.map(([column, { input }]) => [column, input.value.trim()]));
@@ -58,31 +61,34 @@ export function correct(event, solution, suspect) {
     const values = typed();
     const edit = { reason, origin: presentId(event, solution), values: Object.fromEntries(values) };
     try {
-      return await store([event], "correct", edit);
+      return await question.unlessQuestioned((ask) => store([event], "correct", { ...edit, ask }));
     } catch (error) {
-      for (const [column, text] of values) {
-        const [before, cause] = /** @type {Error} */ (error).message.split(`${column}=${text}: `);
-        if (before || !cause) continue;
-        const input = inputs.get(column)?.input ?? added;
-        input.ariaInvalid = "true";
-        input.focus();
-        throw new Error(`${labelOf(column)}: ${cause}`);
-      }
-      throw error;
+      const fault = faultIn(error, values);
+      if (!fault) throw error;
+      const input = inputs.get(fault.column)?.input ?? added;
+      input.ariaInvalid = "true";
+      input.focus();
+      throw new Error(fault.text);
     }
   };
 
   const decided = askReason({
     title: tr("Correct the solution of {agency}", { agency: agencyOf(solution) }),
     body: [
-      h("div", { class: "values" }, [...valuesOf(solution)].map(editable)),
+      h("div", { class: "values", oninput }, [...valuesOf(solution)].map(editable)),
       h(
         "small",
         {},
         tr("Type over what is wrong. What the file said is kept, and you can undo this."),
       ),
       sourceRow(solution, false),
-      h("details", {}, h("summary", {}, tr("Other values")), h("div", { class: "stack" }, more)),
+      h(
+        "details",
+        { oninput, open: Object.hasOwn(texts, suspect ?? "") },
+        h("summary", {}, tr("Other values")),
+        h("div", { class: "stack" }, more),
+      ),
+      question.element,
     ],
     confirm: tr("Save"),
     submit,

@@ -6,12 +6,13 @@ import { field, h, select } from "../../shell/dom.js";
 import { term, time, tr } from "../../shell/words.js";
 import { agencyOf, capital, sizeText, standing } from "./facts.js";
 import { changedMeanwhile } from "./history.js";
+import { slipQuestion } from "./question.js";
 
 /** @typedef {import("./facts.js").Quake} Quake */
 /** @typedef {import("./facts.js").Solution} Solution */
 /** @typedef {Promise<import("./facts.js").Decision | undefined>} Decided */
 
-const KINDS = [
+export const KINDS = [
   ...["earthquake", "explosion", "quarry blast", "industrial explosion", "mining explosion"],
   ...["chemical explosion", "nuclear explosion", "rock burst", "induced or triggered event"],
   ...["collapse", "landslide", "volcanic eruption", "ice quake", "other event", "not existing"],
@@ -93,13 +94,20 @@ export function join(event, other) {
       `${time(values.time, values.time_precision)}, ${sizeText(values.m)}, ${agencyOf(solutions[0])}`,
     ),
   );
+  const question = slipQuestion();
   return askReason({
     title: tr("Join into one event"),
-    body: [h("ul", {}, both), h("p", {}, tr("Both solutions are kept, in one event."))],
+    body: [
+      h("ul", {}, both),
+      h("p", {}, tr("Both solutions are kept, in one event.")),
+      question.element,
+    ],
     confirm: tr("Join"),
     submit: (reason) => {
       const others = [{ event_id: other.event_id, version: other.version }];
-      return store([event, other], "join", { reason, others });
+      return question.unlessQuestioned((ask) =>
+        store([event, other], "join", { reason, others, ask }),
+      );
     },
   });
 }

@@ -1,7 +1,7 @@
 // What the API tells of an event, and the words for it. The Review screen shares this folder.
 
 import { h } from "../../shell/dom.js";
-import { language, number, term, time, tr } from "../../shell/words.js";
+import { language, localTime, number, term, time, tr } from "../../shell/words.js";
 
 /** @typedef {{ scale: string, value: number, agency: string | null, first_on_scale: boolean,
  *   gives_m: boolean }} Magnitude */
@@ -11,7 +11,8 @@ import { language, number, term, time, tr } from "../../shell/words.js";
  *   latitude: number | null, longitude: number | null, depth_km: number | null,
  *   event_type: string | null, intensity: string | null, felt: string | null,
  *   magnitudes: Magnitude[], source: { file: string, line: number, header: string,
- *   text: string | null, cells: [string, string][] } }} Solution */
+ *   text: string | null, cells: [string, string][],
+ *   typed: { author: string, reason: string, made_at: string } | null } }} Solution */
 /** @typedef {{ column: string, agency: string, old: number | string | null,
  *   new: number | string | null }} Change */
 /** @typedef {{ id: number, kind: string, author: string, reason: string, made_at: string,
@@ -32,6 +33,7 @@ const LABELS = new Map([
   ["name", tr("Name of the event")],
   ["intensity", tr("Intensity")],
   ["felt", tr("Where it was felt")],
+  ["agency", tr("Agency")],
   ["M", tr("M in the file")],
   ["M0", tr("M0, N·m")],
 ]);
@@ -50,6 +52,16 @@ export function valueText(column, value) {
   }
   if (column === "time") return /^\d{4}-\d\d-\d\d( \d\d:|$)/.test(value) ? time(value) : value;
   return column === "event_type" ? term(value) : value;
+}
+
+/** The typed value that the server refused, if its message names one.
+ * @param {unknown} error @param {Map<string, string>} values by column or scale */
+export function faultIn(error, values) {
+  for (const [column, typed] of values) {
+    const [before, cause] = /** @type {Error} */ (error).message.split(`${column}=${typed}: `);
+    if (!before && cause) return { column, text: `${labelOf(column)}: ${cause}` };
+  }
+  return undefined;
 }
 
 /** The server's sentence, with this language's decimal mark. @param {string} text */
@@ -104,15 +116,18 @@ export function pin(position) {
 }
 
 /** The row of the file that a solution came from. @param {Solution} solution */
-export function sourceRow({ source: { file, line, header, text, cells } }, open = true) {
+export function sourceRow({ source: { file, line, header, text, cells, typed } }, open = true) {
   const given = cells.filter(([, cell]) => cell.trim());
   const listed = given.map(([heading, cell]) =>
     h("div", {}, h("dt", {}, heading), h("dd", {}, cell)),
   );
+  const title = typed
+    ? tr("Typed in by {author}, {when}: {reason}", { ...typed, when: localTime(typed.made_at) })
+    : tr("In the file {file}, line {line}", { file, line });
   return h(
     "details",
     { class: "source-row", open },
-    h("summary", {}, tr("In the file {file}, line {line}", { file, line })),
+    h("summary", {}, title),
     given.length ? h("dl", {}, listed) : h("pre", {}, text ? `${header}\n${text}`.trim() : "—"),
   );
 }

@@ -49,7 +49,7 @@ export function entry(decision, onUndone, more) {
 }
 
 /** @param {import("./facts.js").Quake} event @param {() => unknown} onUndone */
-export function historyCard({ history, lapsed }, onUndone) {
+export function historyCard({ event_id, history, lapsed }, onUndone) {
   /** @param {string} cause */
   const warning = (cause) =>
     note("warning", tr("No longer holds: {cause}", { cause: decimals(cause) }));
@@ -61,6 +61,7 @@ export function historyCard({ history, lapsed }, onUndone) {
     entries.length
       ? h("ul", { class: "entries" }, entries)
       : h("p", { class: "muted" }, tr("Nobody has edited this event.")),
+    h("a", { href: `#/history?event=${event_id}` }, tr("The whole history of this event")),
   );
 }
 

@@ -7,10 +7,11 @@ import { table } from "../../shell/table.js";
 import { number, time, tr } from "../../shell/words.js";
 import { join } from "./edits.js";
 
-/** @param {import("./facts.js").Quake} event */
-export async function joinWithAnother(event) {
+/** @param {import("./facts.js").Quake} event
+ * @param {AbortSignal} signal a slow answer must not open a dialog over another screen */
+export async function joinWithAnother(event, signal) {
   /** @type {any[]} */
-  const near = await get(`events/${event.event_id}/neighbours`, { limit: 7 });
+  const near = await get(`events/${event.event_id}/neighbours`, { limit: 7 }, signal);
   const chosen = h("input", { required: true, inputmode: "numeric", pattern: "\\s*\\d{1,15}\\s*" });
   chosen.value = near[0]?.event_id ?? "";
   /** @param {any} row */
@@ -40,7 +41,7 @@ export async function joinWithAnother(event) {
     ],
     confirm: tr("Next"),
     submit: async () => {
-      const found = await get(`events/${chosen.value.trim()}`);
+      const found = await get(`events/${chosen.value.trim()}`, {}, signal);
       if (found.event_id === event.event_id) throw new Error(tr("That is this very event."));
       return found;
     },

@@ -39,7 +39,10 @@ export function actionsFor(finding, sides) {
   const isSlip = kind === "size" || kind === "conflict";
   const value = `${labelOf(suspects[0])} ${valueText("", valuesOf(solution).get(suspects[0]))}`;
   const corrections = sides.map((side, n) => {
-    const suspect = suspects.find((column) => valuesOf(side.solution).has(column));
+    const suspect = suspects.find(
+      (column) =>
+        valuesOf(side.solution).has(column) || side.solution[/** @type {"felt"} */ (column)],
+    );
     const edit = () => correct(side.event, side.solution, suspect);
     return isSlip && !n
       ? action("E", tr("Correct {value}…", { value }), edit)
@@ -61,7 +64,8 @@ export function actionsFor(finding, sides) {
   }
 
   const every = [...corrections, ...preferences, ...grouping, typing, dismissal(finding)];
-  const likeliest = isSlip ? "E" : kind === "blast" || kind === "type" ? "T" : "J";
+  const ofSlip = finding.key.startsWith("join:") ? "S" : "E";
+  const likeliest = { slip: ofSlip, size: "E", conflict: "E", blast: "T", type: "T" }[kind] ?? "J";
   return every.sort((a, b) => +(b.key === likeliest) - +(a.key === likeliest));
 }
 
@@ -84,7 +88,7 @@ export function restoring({ key }) {
 }
 
 /** @param {Finding} finding @returns {Action} */
-function dismissal({ key, kind }) {
+function dismissal({ key, kind, event_id }) {
   const path = `review/dismissals/${key}`;
   const effect = tr(
     "The event stays as it is. The finding is hidden for everyone, and can be brought back.",
@@ -96,7 +100,7 @@ function dismissal({ key, kind }) {
       confirm: tr("Dismiss"),
       reason: lastReasons.get(kind),
       submit: async (reason) => {
-        await put(path, { reason });
+        await put(path, { reason, event_id });
         lastReasons.set(kind, reason);
         return { text: tr("The finding is dismissed"), undo: () => remove(path).then(() => true) };
       },

@@ -9,9 +9,13 @@ import { agencyOf, badges, labelOf, pin, sizeText, valueText } from "../event/fa
  * @param {HTMLElement[][]} buttons for each side */
 export function comparison(sides, suspects, buttons) {
   const isPair = sides.length > 1 && sides[0].event !== sides[1].event;
-  const values = sides.map(({ solution }) =>
-    valuesOf(solution).set("event_type", solution.event_type),
-  );
+  const values = sides.map(({ solution }) => {
+    const own = valuesOf(solution).set("event_type", solution.event_type);
+    for (const text of /** @type {const} */ (["intensity", "felt"])) {
+      if (suspects.includes(text) && solution[text]) own.set(text, solution[text]);
+    }
+    return own;
+  });
   const columns = new Set(values.flatMap((one) => [...one.keys()]));
   columns.delete("event_type");
   if (sides.some(({ solution }) => (solution.event_type ?? "earthquake") !== "earthquake")) {

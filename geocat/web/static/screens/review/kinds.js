@@ -16,9 +16,22 @@ const RIVALS = tr(
   "Choose the better solution or correct the wrong one. If they are two events, take one out.",
 );
 const PAIR = tr("If this is one event, join the two. If they are two, dismiss the finding.");
+/** The values in doubt, by the start of a slip's key. */
+const SLIPS = new Map([
+  ["future", ["time"]],
+  ["intensity", ["intensity", "felt"]],
+  ["outside", ["latitude", "longitude"]],
+  ["join", ["time", "latitude", "longitude"]],
+]);
 
 /** @type {Record<string, { title: string, advice: string }>} */
 export const KINDS = {
+  slip: {
+    title: tr("Probably a slip"),
+    advice: tr(
+      "Mend it, or undo the edit on the event's page. If it is right, dismiss the finding.",
+    ),
+  },
   size: { title: tr("M is too large for its region"), advice: SLIP },
   conflict: { title: tr("Values contradict each other"), advice: SLIP },
   place: { title: tr("Epicentres are far apart"), advice: RIVALS },
@@ -55,7 +68,7 @@ export function sidesOf({ kind, origin_id, other_origin_id }, event, other) {
 
 /** The columns and scales in doubt, the likeliest first.
  * @param {Finding} finding @param {Side[]} sides */
-export function suspectsOf({ kind, detail }, sides) {
+export function suspectsOf({ kind, key, detail }, sides) {
   const likeliest = [...sides[0].solution.magnitudes].sort((a, b) => +b.gives_m - +a.gives_m);
   const scales = likeliest.map(({ scale }) => scale);
   const named = scales.filter((scale) => detail.includes(` ${scale} `));
@@ -67,6 +80,7 @@ export function suspectsOf({ kind, detail }, sides) {
     place: ["latitude", "longitude"],
     depth: ["depth_km"],
     type: ["event_type"],
+    slip: SLIPS.get(key.split(":")[0]),
   };
   return byKind[/** @type {keyof byKind} */ (kind)] ?? [];
 }
