@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from geocat.cli.console import tell
+from geocat.cli.import_output import counts_line, undo_lines, warning_lines
 from geocat.cli.options import DbOption, FilterFlags, open_catalog
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
@@ -54,16 +55,12 @@ def fetch(
     elif result.repeated:
         tell(tr("{name}: all these events are stored already, so nothing changed", name=name))
     else:
-        counts = {"revised": result.revised, "unchanged": result.unchanged}
-        counts["added"] = result.events - sum(counts.values())
         tell(
             tr("{name}: is source {id}", name=name, id=result.id),
-            tr(
-                "{name}: {added} new, {revised} revised, {unchanged} unchanged", name=name, **counts
-            ),
+            counts_line(result, is_replacement=False),
             *(f"{name}: {line}" for line in result.gaps.lines()),
         )
-    tell(*(f"{name}: " + tr("warning: {text}", text=text) for text in result.warnings), *duplicates)
+    tell(*warning_lines(result), *undo_lines([result]), *duplicates)
 
 
 def _password(user: str) -> str:

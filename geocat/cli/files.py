@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from geocat.cli.console import is_for_reading, print_table, refuse_overwriting, tell
 from geocat.cli.event_output import UnifyOutputFlags
+from geocat.cli.import_output import counts_line, preview_lines, undo_lines, warning_lines
 from geocat.cli.options import (
     ClassesOption,
     DbOption,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from geocat.formats.large_table import LargeTable
     from geocat.formats.reading import Read
     from geocat.model.bulletin import Bulletin
+    from geocat.store.load import Imported
 
 FilesArgument = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files, folders or archives; - is standard input.")
@@ -123,10 +125,11 @@ def import_(
     rejects: RejectsOption = None,
     fail_on_bad_rows: FailOption = False,
     dry_run: Annotated[
-        bool, Option("--dry-run", help="Show how each column was understood; store nothing.")
+        bool, Option("--dry-run", help="Show how it is read and what would change; store nothing.")
     ] = False,
     format: FormatOption = None,
     db: DbOption = None,
+    message: Annotated[str, Option("--message", "-m", help="Why, for the history.")] = "",
 ) -> None:
     """Load files into the database, and give each event its region and M.
 
@@ -145,14 +148,16 @@ def import_(
             again = open_each(files, reading.options()) if as_data and not is_stream else bulletins
             columns = _columns_understood(again)
         _preview(bulletins, columns, format, db)
+        if replace is not None or update:
+            _preview_changes(bulletins, replace, update, db)
         return
     bulletins = _read(open_each, files, reading, rejects, fail_on_bad_rows)
     with open_catalog(db, create=True) as catalog:
-        results = catalog.store(bulletins, replace, as_new, update)
+        results = catalog.store(bulletins, replace, as_new, update, message)
         warnings = catalog.duplicate_warnings([one.id for one in results if not one.repeated])
+    tell(*_left_out(bulletins, results))
     for result in results:
-        name = result.source.name
-        warned = [f"{name}: " + tr("warning: {text}", text=text) for text in result.warnings]
+        name, warned = result.source.name, warning_lines(result)
         if result.repeated and result.unchanged:
             tell(*source_lines(result.source, result.events, "as stored"), *warned)
             tell(tr("{name}: nothing is new or revised, so nothing changed", name=name))
@@ -171,30 +176,30 @@ def import_(
             *source_lines(result.source, result.events),
             tr("{name}: is source {id}", name=name, id=result.id),
         )
-        if replace is not None:
-            added = result.events - result.kept
-            tell(
-                tr(
-                    "{name}: {kept} kept their event_id, {added} new, {gone} gone",
-                    name=name,
-                    kept=result.kept,
-                    added=added,
-                    gone=result.dropped,
-                )
-            )
-        elif update:
-            added = result.events - result.revised - result.unchanged
-            tell(
-                tr(
-                    "{name}: {added} new, {revised} revised, {unchanged} unchanged",
-                    name=name,
-                    added=added,
-                    revised=result.revised,
-                    unchanged=result.unchanged,
-                )
-            )
+        if replace is not None or update:
+            tell(counts_line(result, replace is not None))
         tell(*(f"{name}: {line}" for line in result.gaps.lines()), *warned)
-    tell(*warnings)
+    tell(*undo_lines(results), *warnings)
+    if warnings and replace is not None:
+        tell(tr("a merge is due: until you run `geocat merge`, these events are counted twice"))
+
+
+def _left_out(bulletins: "list[Bulletin | LargeTable]", results: "list[Imported]") -> list[str]:
+    return [
+        tr("{name}: is left out, as one file or sheet replaces an import", name=source.name)
+        for source in (bulletin.sources[0] for bulletin in bulletins)
+        if not any(one.source is source for one in results)
+    ]
+
+
+def _preview_changes(
+    bulletins: "list[Bulletin | LargeTable]", replace: int | None, update: bool, db: str | None
+) -> None:
+    # An update may be the first file of a database that is yet to be made.
+    if catalog := catalog_if_any(db) if replace is None else open_catalog(db):
+        with catalog:
+            preview = catalog.importer.preview_of(bulletins, replace, update)
+        tell(*_left_out(bulletins, preview.results), *preview_lines(preview, replace is not None))
 
 
 def _read(

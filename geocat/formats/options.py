@@ -21,6 +21,19 @@ CHOICES = {
     "zero_magnitude": ("missing", "value"),
     "brackets": ("minus", "doubt"),
 }
+# As the Import screen labels them. Advice in the workbench quotes these.
+LABELS = {
+    "agency": marked("Agency"),
+    "encoding": marked("Encoding"),
+    "timezone": marked("Time zone"),
+    "date_format": marked("Date pattern"),
+    "date_order": marked("Day and month"),
+    "axes": marked("Order of coordinates"),
+    "depth_unit": marked("Unit of depth"),
+    "moment_unit": marked("Unit of moment"),
+    "zero_magnitude": marked("Zero magnitude"),
+    "brackets": marked("Numbers in brackets"),
+}
 _NOUNS = {
     "date_order": marked("date order"),
     "axes": marked("axes"),

@@ -1,8 +1,12 @@
 """Trying a file, storing it, and undoing that, for someone who sees none of the server's paths."""
 
+import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection, Text, cast, extract, func, select
@@ -10,11 +14,16 @@ from sqlalchemy import Connection, Text, cast, extract, func, select
 from geocat.common import progress
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
+from geocat.formats import ReadOptions
+from geocat.formats.large_table import LargeTable
+from geocat.formats.reading import Catalogues, open_each
 from geocat.formats.table.header import NotACatalogue
 from geocat.intake.plan import Plan, Wishes, plans_for
+from geocat.intake.preview import Losses, Preview, losing, of_removal, of_storing, remove_source
 from geocat.intake.trial import Trial, tried
+from geocat.model.bulletin import Bulletin
 from geocat.postgres.database import Database
-from geocat.store import journal, layouts, sources
+from geocat.store import copies, journal, layouts
 from geocat.store.bulk import copy_out
 from geocat.store.layouts import Layout
 from geocat.store.load import Imported, load_each
@@ -56,6 +65,25 @@ class Importer:
         plans = progress.each(tr("reading files"), self._plans(file, wishes))
         return [tried(self._database, plan, wishes, rules, layer) for plan in plans]
 
+    def preview(
+        self, files: Catalogues, *, replace: int | None = None, update: bool = False, **options: Any
+    ) -> Preview:
+        """What `Catalog.import_files` would change, field by field. Nothing is stored."""
+        return self.preview_of(open_each(files, ReadOptions.of(**options)), replace, update)
+
+    def preview_of(
+        self,
+        bulletins: Sequence[Bulletin | LargeTable],
+        replace: int | None = None,
+        update: bool = False,
+    ) -> Preview:
+        """Like `preview`, for what `Catalog.store` takes."""
+        return of_storing(self._database, bulletins, replace, update)
+
+    def preview_removal(self, source_id: int) -> Losses:
+        """The events and decisions that removing an import would leave behind."""
+        return of_removal(self._database, source_id)
+
     def store(self, file: Path, wishes: Wishes) -> list[Imported]:
         """All of its catalogues or none. Meanings given to columns are remembered."""
         read, skipped = [], []
@@ -71,7 +99,17 @@ class Importer:
             take_turn(connection)
             if wishes.replace is not None:
                 _check_version(connection, wishes.replace, wishes.version)
-            results = load_each(connection, bulletins, wishes.replace, wishes.as_new, wishes.update)
+            with losing(connection) as losses:
+                results = load_each(
+                    connection,
+                    bulletins,
+                    wishes.replace,
+                    wishes.as_new,
+                    wishes.update,
+                    wishes.reason,
+                )
+            losses.count(results)
+            losses.require(wishes.confirmed)
             for plan, bulletin in read:
                 (own,) = bulletin.sources
                 if any(one.source is own and not one.repeated for one in results):
@@ -80,29 +118,38 @@ class Importer:
         return results
 
     def sources(self) -> pd.DataFrame:
-        """A row for each import, with the `version` that replacing or removing it must name."""
+        """A row for each import, with the `version` that replacing or removing it must name.
+
+        `options` are those that it was read with, or None if they were not kept.
+        """
         columns = source.c[
             "id", "name", "format", "events", "rejected", "imported_at", "imported_by", "is_update"
         ]
+        more = cast(_VERSION, Text).label("version"), cast(source.c.options, Text).label("options")
         with self._database.transaction() as connection:
-            rows = select(*columns, cast(_VERSION, Text).label("version")).order_by(source.c.id)
-            table = copy_out(connection, rows)
-        return table.assign(name=table["name"].map(short_name))
+            table = copy_out(connection, select(*columns, *more).order_by(source.c.id))
+        options = [json.loads(text) for text in table["options"].fillna("null")]
+        return table.assign(
+            name=table["name"].map(short_name), options=pd.Series(options, table.index, object)
+        )
 
     def check_version(self, source_id: int, version: str | None) -> None:
         """Refuse early what `store` or `remove` would refuse."""
         with self._database.transaction() as connection:
             _check_version(connection, source_id, version)
 
-    def remove(self, source_id: int, version: str) -> int:
-        """Like `Catalog.remove_source`, unless the source has changed."""
+    def remove(
+        self, source_id: int, version: str, reason: str = "", confirmed: str | None = None
+    ) -> int:
+        """Like `Catalog.remove_source`, unless the source or the `confirmed` losses differ."""
         with self._database.transaction() as connection:
             take_turn(connection)
             _check_version(connection, source_id, version)
-            with journal.watching(connection) as lost, progress.step(tr("removing the events")):
-                removed = sources.remove_source(connection, source_id)
+            with journal.watching(connection) as lost:
+                losses = remove_source(connection, source_id, reason)
+            losses.require(confirmed)
             journal.warn(lost)
-        return removed
+        return losses.events
 
     def layouts(self) -> list[Layout]:
         """The remembered meanings of columns, newest first."""
@@ -119,8 +166,27 @@ class Importer:
             with self._database.transaction() as connection:
                 return layouts.recall(connection, headings)
 
+        like, earlier = wishes.replace or wishes.like, None
+        if like and wishes.inherit:
+            with self._database.transaction() as connection:
+                earlier = copies.earlier_import(connection, like)
         with progress.step(tr("reading files")):
-            return plans_for(file, wishes, recall)
+            plans = plans_for(file, wishes, recall, earlier)
+        if wishes.update and wishes.inherit and not like:
+            return [self._like_earlier_download(file, wishes, plan) for plan in plans]
+        return plans
+
+    def _like_earlier_download(self, file: Path, wishes: Wishes, plan: Plan) -> Plan:
+        """An update names no import, so its ids tell whose options it starts from."""
+        like = None
+        with suppress(GeocatError):  # its own trial says why it cannot be read
+            read = plan.read()
+            whole = read.whole() if isinstance(read, LargeTable) else read
+            with self._database.transaction() as connection:
+                like = copies.earlier_download(connection, whole)
+        if like is None:
+            return plan
+        return self._plans(file, replace(wishes, sheet=plan.part.name, like=like))[0]
 
 
 def _check_version(connection: Connection, source_id: int, version: str | None) -> None:
@@ -136,9 +202,16 @@ def _check_version(connection: Connection, source_id: int, version: str | None) 
 
 
 def _settle_layout(connection: Connection, plan: Plan, notes: list[str], wishes: Wishes) -> None:
-    named = plan.options.named_columns
-    if plan.remembered and plan.remembered.meanings == named:
+    named, given, known = plan.options.named_columns, plan.options.given(), plan.remembered
+    offered = {name: given[name] for name in layouts.OFFERED if name in given}
+    meanings, options = (known.meanings, known.options) if known else ({}, {})
+    if named and named == meanings:
         notes.append(tr("the columns got the meanings that are remembered for these headings"))
-    elif named and wishes.remember and plan.glimpse and layouts.can_remember(plan.glimpse.headings):
-        layouts.remember(connection, plan.glimpse.headings, named)
+    if not (wishes.remember and plan.glimpse and layouts.can_remember(plan.glimpse.headings)):
+        return
+    if named and named != meanings:
         notes.append(tr("the columns' meanings are remembered for files with these headings"))
+    if offered and offered != options:
+        notes.append(tr("files with these headings will be offered this time zone and agency"))
+    if (named or meanings, offered) != (meanings, options):
+        layouts.remember(connection, plan.glimpse.headings, named or meanings, offered)

@@ -1,8 +1,9 @@
 """What a person has said about a file, and how each of its parts is therefore to be read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import marked, tr
@@ -10,7 +11,10 @@ from geocat.formats import ReadOptions
 from geocat.formats.large_table import LargeTable
 from geocat.formats.reading import Part, parts_of
 from geocat.formats.table.glimpse import Glimpse, watched_by
+from geocat.formats.table.meanings import named_positions
 from geocat.model.bulletin import Bulletin
+from geocat.model.lettering import skeleton
+from geocat.store.copies import EarlierImport
 from geocat.store.layouts import Layout
 
 
@@ -25,6 +29,11 @@ class Wishes:
     update: bool = False
     as_new: bool = False
     remember: bool = True
+    # The options that, if not given, are those of the earlier import, or else of the layout.
+    inherit: Collection[str] = ()
+    like: int | None = None  # that import, if it is not the one to replace
+    reason: str = ""
+    confirmed: str | None = None  # the `token` of the losses that the person saw
 
 
 @dataclass
@@ -34,6 +43,8 @@ class Plan:
     glimpse: Glimpse | None = None  # of a table, before any column is named
     remembered: Layout | None = None
     _done: Bulletin | None = None  # what is no table has been read by looking for its headings
+    earlier: EarlierImport | None = None  # whose options it starts from
+    inherited: list[str] = field(default_factory=list)  # the options that were not given
 
     def read(self) -> Bulletin | LargeTable:
         return self.part.read(self.options) if self._done is None else self._done
@@ -44,10 +55,16 @@ class _SeenEnough(Exception):
 
 
 def plans_for(
-    file: Path, wishes: Wishes, recall: Callable[[Sequence[str]], Layout | None]
+    file: Path,
+    wishes: Wishes,
+    recall: Callable[[Sequence[str]], Layout | None],
+    earlier: EarlierImport | None = None,
 ) -> list[Plan]:
     """A plan for each sheet, layer or member of the file, or for the one that was asked for."""
-    unnamed = replace(wishes.options, columns=None)
+    kept = earlier.options if earlier else None
+    inherited = _inherited(wishes.options, {**(kept or {}), "columns": None}, wishes)
+    options = replace(wishes.options, **inherited)
+    unnamed = replace(options, columns=None)
     parts = parts_of(file, unnamed)
     if not parts:
         raise GeocatError(tr("{name}: is empty", name=file.name))
@@ -56,13 +73,39 @@ def plans_for(
         parts = [one for one in parts if one.name == sheet or one.name.endswith(f"[{sheet}]")]
         if not parts:
             raise GeocatError(f"{file.name}: " + unknown(marked("sheet"), sheet, names))
-    plans = [Plan(part, wishes.options) for part in parts]
+    plans = [Plan(part, options, earlier=earlier, inherited=[*inherited]) for part in parts]
     for plan in plans:
         _look_at(plan, unnamed)
-        plan.remembered = recall(plan.glimpse.headings) if plan.glimpse else None
-        if plan.remembered and wishes.options.columns is None:
-            plan.options = replace(wishes.options, columns=plan.remembered.meanings)
+        if not plan.glimpse:
+            continue
+        plan.remembered = recall(plan.glimpse.headings)
+        if earlier and kept is not None:
+            offered: Mapping[str, Any] = {"columns": _fitting(earlier, plan.glimpse.headings)}
+        else:
+            offered = plan.remembered.options if plan.remembered else {}
+        more = _inherited(options, offered, wishes)
+        plan.options, plan.inherited = replace(options, **more), [*inherited, *more]
+        if plan.remembered and plan.options.columns is None:
+            plan.options = replace(plan.options, columns=plan.remembered.meanings)
     return plans
+
+
+def _inherited(given: ReadOptions, offered: Mapping[str, Any], wishes: Wishes) -> dict[str, Any]:
+    return {
+        name: offered[name]
+        for name, value in vars(given).items()
+        if value is None and name in wishes.inherit and offered.get(name)
+    }
+
+
+def _fitting(earlier: EarlierImport, headings: Sequence[str]) -> dict[str, str]:
+    """The meanings of the columns that this table has too. A number needs the very same header."""
+    same_header = skeleton(earlier.header) == skeleton("".join(headings))
+    return {
+        key: meaning or "other"
+        for key, meaning in (earlier.options or {}).get("columns", {}).items()
+        if named_positions(headings, {key: "other"}) and (same_header or not key.isdecimal())
+    }
 
 
 def _look_at(plan: Plan, unnamed: ReadOptions) -> None:

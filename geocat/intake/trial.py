@@ -1,18 +1,17 @@
 """What an import would do. Nothing is stored."""
 
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from geocat.common.errors import GeocatError
-from geocat.common.messages import tr
 from geocat.formats.large_table import LargeTable
 from geocat.formats.table.glimpse import ROWS_SHOWN, Glimpse, watched_by
 from geocat.intake.plan import Plan, Wishes
+from geocat.intake.preview import Preview, of_storing
 from geocat.model.bulletin import Bulletin, Source
 from geocat.model.classes import shown
 from geocat.postgres.database import Database
@@ -21,8 +20,7 @@ from geocat.results.summary import Gaps
 from geocat.results.unified import Unified
 from geocat.rules import RuleSet
 from geocat.store import tables
-from geocat.store.sources import earlier_ids, original_of, sample_of
-from geocat.store.updates import compared
+from geocat.store.copies import original_of, sample_of
 
 MOST_POINTS, _STRONGEST = 6000, 500
 
@@ -61,13 +59,12 @@ class Trial:
     refusal: GeocatError | None = None
     same_as: int | None = None  # the source that has this very content
     copy_of: int | None = None  # the source of which it looks like a corrected copy
-    changes: Counter[str] = field(default_factory=Counter)  # by a replacement or an update
-    doubts: list[str] = field(default_factory=list)
+    preview: Preview | None = None  # of a replacement or an update
 
 
 def tried(database: Database, plan: Plan, wishes: Wishes, rules: RuleSet, layer: Layer) -> Trial:
     """Read one part, and set it beside what is stored."""
-    trial = Trial(plan)
+    trial, revises = Trial(plan), wishes.update or wishes.replace is not None
 
     def keep_first(glimpse: Glimpse) -> None:
         trial.glimpse = trial.glimpse or glimpse
@@ -75,7 +72,7 @@ def tried(database: Database, plan: Plan, wishes: Wishes, rules: RuleSet, layer:
     try:
         with watched_by(keep_first):
             read = plan.read()
-            if isinstance(read, LargeTable) and (wishes.update or wishes.replace is not None):
+            if isinstance(read, LargeTable) and revises:
                 read = read.whole()
             trial.contents = (
                 read.through(lambda parts: _contents(parts, rules, layer))
@@ -86,7 +83,9 @@ def tried(database: Database, plan: Plan, wishes: Wishes, rules: RuleSet, layer:
         if trial.glimpse:
             trial.glimpse.columns = trial.source.understood
         with database.transaction(snapshot=True) as connection:
-            _set_beside_stored(connection, trial, read, wishes)
+            _find_original(connection, trial)
+        if revises:
+            trial.preview = of_storing(database, [read], wishes.replace, wishes.update)
     except GeocatError as refusal:
         trial.refusal = refusal
         trial.glimpse = trial.glimpse or getattr(refusal, "glimpse", None) or plan.glimpse
@@ -111,31 +110,11 @@ def _contents(parts: Iterable[Bulletin], rules: RuleSet, layer: Layer) -> Conten
     return Contents(pd.concat(frames, ignore_index=True), gaps, pd.concat(samples))
 
 
-def _set_beside_stored(
-    connection: Connection, trial: Trial, read: Bulletin | LargeTable, wishes: Wishes
-) -> None:
+def _find_original(connection: Connection, trial: Trial) -> None:
     assert trial.source and trial.contents
     source, events = tables.source.c, len(trial.contents.events)
-    trial.same_as = connection.scalar(select(source.id).where(source.digest == trial.source.digest))
+    latest = select(func.max(source.id)).where(source.digest == trial.source.digest)
+    trial.same_as = connection.scalar(latest)
     if trial.same_as is None and events:
         original = original_of(connection, trial.source, trial.contents.sample, events)
         trial.copy_of = original[0] if original else None
-    if not isinstance(read, Bulletin):
-        return
-    if wishes.replace is not None:
-        if trial.same_as not in (None, wishes.replace):
-            raise GeocatError(
-                tr(
-                    "{name}: is already imported as source {id}",
-                    name=trial.source.name,
-                    id=trial.same_as,
-                )
-            )
-        before = connection.scalar(select(source.events).where(source.id == wishes.replace))
-        kept = int((earlier_ids(connection, wishes.replace, read)["event_id"] > 0).sum())
-        trial.changes.update(kept=kept, added=events - kept, dropped=max((before or 0) - kept, 0))
-    elif wishes.update and trial.same_as is None:
-        found = compared(connection, read)
-        known, unchanged = int((found.ids["event_id"] > 0).sum()), int(found.unchanged.sum())
-        trial.changes.update(added=events - known, revised=known - unchanged, unchanged=unchanged)
-        trial.doubts = found.doubts

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from sqlalchemy import Connection, delete, func, select
@@ -13,6 +13,8 @@ from geocat.common.files import current_user
 from geocat.model.encoding import LOST
 from geocat.store.tables import column_layout
 
+OFFERED = ("timezone", "agency")
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -21,6 +23,7 @@ class Layout:
     meanings: dict[str, str]  # by column number or heading
     author: str
     saved_at: datetime
+    options: dict[str, str] = field(default_factory=dict)  # those of OFFERED that were last given
 
 
 def can_remember(headings: Sequence[str]) -> bool:
@@ -44,8 +47,18 @@ def recall(connection: Connection, headings: Sequence[str]) -> Layout | None:
     return Layout(*row) if row else None
 
 
-def remember(connection: Connection, headings: Sequence[str], meanings: Mapping[str, str]) -> None:
-    facts = {"meanings": dict(meanings), "author": current_user(), "saved_at": func.now()}
+def remember(
+    connection: Connection,
+    headings: Sequence[str],
+    meanings: Mapping[str, str],
+    options: Mapping[str, str] | None = None,
+) -> None:
+    facts = {
+        "meanings": dict(meanings),
+        "options": dict(options or {}),
+        "author": current_user(),
+        "saved_at": func.now(),
+    }
     row = insert(column_layout).values(id=_id_of(headings), headings=list(headings), **facts)
     connection.execute(row.on_conflict_do_update(index_elements=["id"], set_=facts))
 

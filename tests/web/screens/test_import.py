@@ -76,3 +76,78 @@ def test_an_editor_fills_an_empty_catalogue_and_mends_it(server, catalog, visit,
     expect(page.locator("#notices")).to_contain_text("Загрузка 2 удалена")
     wait_for_preview(page)
     assert len(catalog.query()) == 5
+
+
+HEADER = "id,time,latitude,longitude,depth,Ks\n"
+ROWS = [f"a{n},2020-03-1{n} 10:0{n}:05,53.{n},160.{n},3{n},11.{n}\n" for n in range(1, 6)]
+
+
+@pytest.mark.slow
+def test_a_mended_file_keeps_its_zone_and_its_losses_are_confirmed(server, catalog, visit, write):
+    catalog.import_files(write(HEADER + "".join(ROWS)), timezone="+7", agency="ASGSR")
+    catalog.decisions.set_type(5, "explosion", "карьер")
+    times = catalog.query()["time"].tolist()
+    page = visit(server, "import")
+    preview, dialog = page.locator(".preview"), page.get_by_role("dialog")
+    expect(page.locator(".read-with")).to_contain_text("Часовой пояс: +7")
+
+    choose_files(page, write(HEADER + "".join(ROWS[:4]).replace(",32,", ",7.5,"), "новый.csv"))
+    press(page, "Заменить ту загрузку")
+    expect(preview).to_contain_text("Файл читается так же, как загрузка 1")
+    expect(preview.get_by_label("Часовой пояс")).to_have_value("+7")
+    expect(page.locator(".fields button")).to_have_text(["Удаляются: 1", "Глубина, км: 1"])
+    press(page, "Глубина, км: 1")
+    expect(page.locator(".changes td")).to_have_text(["2", "Глубина, км", "32", "7,5"])
+    page.get_by_label("Причина").fill("уточнена глубина")
+    assert_accessible(page)
+
+    # A second editor decides about an event that the first is about to drop.
+    press(page, "Загрузить в каталог")
+    expect(dialog).to_contain_text("карьер")
+    catalog.decisions.correct(5, {"depth_km": 1}, "по волновым формам")
+    press(page, "Всё равно загрузить")
+    expect(preview).to_contain_text("после предпросмотра каталог изменился", ignore_case=True)
+    assert len(catalog.query()) == 5
+    preview.locator(".note.error + button").click()
+    expect(preview).to_contain_text("Перестанут действовать 2 решения")
+    press(page, "Загрузить в каталог")
+    press(page, "Отмена")
+    press(page, "Загрузить в каталог")
+    press(page, "Всё равно загрузить")
+    expect(preview).to_contain_text("Это изменение №")
+    assert catalog.query()["time"].tolist() == times[:4]
+    assert catalog.history.changes()["reason"].iloc[-1] == "уточнена глубина"
+    press(page, "Закрыть")
+
+    choose_files(
+        page, write(HEADER + ROWS[0].replace("11.1", "12.1")), button="Обновить… новый.csv"
+    )
+    store_ready_files(page)
+    assert catalog.query()["time"].tolist() == times[:4] and catalog.query()["Ks"][0] == 12.1
+
+    catalog.decisions.set_type(3, "explosion", "шахта")
+    press(page, "Удалить… новый.csv")
+    expect(dialog).to_contain_text("шахта")
+    dialog.get_by_label("Причина").fill("не тот год")
+    press(page, "Удалить")
+    expect(page.locator("#notices a")).to_have_attribute("href", "#/history")
+    assert catalog.history.changes()["reason"].iloc[-1] == "не тот год"
+
+
+@pytest.mark.slow
+def test_only_one_sheet_replaces_an_import(server, catalog, visit, write):
+    catalog.import_files(write(HEADER + ROWS[0]))
+    page = visit(server, "import")
+    choose_files(page, CASES / "reading/explosions_sheet.xlsx", button="Заменить… quakes.csv")
+    expect(page.locator(".status")).to_have_text(["Нужен ваш ответ"] * 2)
+    expect(page.get_by_role("button", name="Загрузить в каталог")).to_be_disabled()
+    press(page, "Этот")
+    wait_for_preview(page)
+    press(page, "Загрузить в каталог")
+    expect(page.get_by_role("dialog")).to_contain_text("нет большей части событий")
+    press(page, "Всё равно загрузить")
+    press(page, "Следующий файл")
+    wait_for_preview(page)
+    expect(page.locator("[data-key=mode] option")).to_have_count(2)
+    store_ready_files(page)
+    assert catalog.sources()["events"].tolist() == [1, 1]

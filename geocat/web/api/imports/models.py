@@ -1,7 +1,7 @@
 """What the import's routes take and give."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
@@ -17,6 +17,7 @@ LARGEST_SOURCE_ID = 2**31 - 1
 _PRINTABLE = r"^[^\x00-\x1f]*$"
 _Word = Annotated[str, StringConstraints(min_length=1, max_length=100, pattern=_PRINTABLE)]
 _Name = Annotated[str, StringConstraints(min_length=1, max_length=1000, pattern=_PRINTABLE)]
+Reason = Annotated[str, StringConstraints(max_length=500, pattern=_PRINTABLE)]
 
 
 class Upload(BaseModel):
@@ -38,7 +39,7 @@ class Reading(BaseModel):
         description="Meanings by column number or heading. If left out, the remembered ones.",
     )
     remember: bool = Field(
-        default=True, description="Keep `columns` for files with the same headings."
+        default=True, description="Keep `columns`, zone and agency for files with these headings."
     )
     agency: _Word | None = None
     encoding: _Word | None = None
@@ -60,6 +61,21 @@ class Reading(BaseModel):
         default=False, description="Supersede solutions of the same agency and id."
     )
     as_new: bool = Field(default=False, description="Keep a likely copy beside the earlier import.")
+    inherit: list[_Word] = Field(
+        default=[],
+        max_length=len(vars(ReadOptions())),
+        description="Options that, if left out, are those of the import that it replaces or "
+        "updates, or else those remembered for its headings.",
+    )
+    like: int | None = Field(
+        default=None, ge=1, le=LARGEST_SOURCE_ID, description="The source to `inherit` from."
+    )
+    reason: Reason = Field(default="", description="For the history.")
+    confirmed: str | None = Field(
+        default=None,
+        pattern=ID,
+        description="A dry run's `losses.token`. If other things would be lost, nothing is stored.",
+    )
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
@@ -139,6 +155,31 @@ class Layout(BaseModel):
     meanings: dict[str, str]
     author: str
     saved_at: datetime
+    options: dict[str, str] = Field(default={}, description="The zone and agency that it offers.")
+
+
+class Losses(BaseModel):
+    token: str = Field(description="For `confirmed`.")
+    decisions: list[str] = Field(description="Each that would no longer apply, and why.")
+    events: int = Field(description="Those that the import would no longer have.")
+    is_most: bool
+
+
+class Difference(BaseModel):
+    event_id: int
+    field: str = Field(description="A column of `query`, or `event` if it is added or removed.")
+    old: str | None
+    new: str | None
+
+
+class Preview(BaseModel):
+    counts: dict[str, int] = Field(description="Events by changed field; `added` and `removed`.")
+    differences: list[Difference] = Field(description="The first hundred of each kind.")
+    differences_file: str | None = Field(
+        description="Among the job's files: those of the first 10,000 events."
+    )
+    losses: Losses
+    merge_due: bool = Field(description="It would leave events in the catalogue twice.")
 
 
 class Remarks(BaseModel):
@@ -175,6 +216,10 @@ class Tried(Remarks):
     changes: dict[str, int] = Field(
         default={}, description="Events `added`, `kept`, `dropped`, `revised` or `unchanged`."
     )
+    preview: Preview | None = Field(default=None, description="Of a replacement or an update.")
+    options: dict[str, Any] = Field(default={}, description="All that it was read with.")
+    inherited: list[str] = Field(default=[], description="Those of them that were not given.")
+    inherited_from: int | None = Field(default=None, description="A source; else the layout.")
 
 
 class Stored(Remarks):
@@ -183,6 +228,7 @@ class Stored(Remarks):
     repeated: bool = Field(description="It had been imported before, so nothing changed.")
     changes: dict[str, int]
     gaps: list[str]
+    change: int | None = Field(default=None, description="Its number in the history.")
 
 
 class ImportResult(BaseModel):
@@ -207,6 +253,10 @@ class RemovalJob(JobState):
     result: Removed | None = None
 
 
+class RemovalDryRunJob(JobState):
+    result: Losses | None = None
+
+
 class Source(BaseModel):
     id: int
     version: str
@@ -217,3 +267,4 @@ class Source(BaseModel):
     is_update: bool
     imported_at: datetime
     imported_by: str
+    options: dict[str, Any] | None = Field(description="How it was read, if that was kept.")

@@ -1,6 +1,7 @@
 """Trials and imports as the API tells them."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,9 +13,11 @@ from pydantic_core import to_jsonable_python
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
 from geocat.common.messages import language, tr
+from geocat.formats.plain_tables import write_csv
 from geocat.formats.rejects import write_rejects
 from geocat.formats.table.meanings import named_positions
 from geocat.intake.plan import Wishes
+from geocat.intake.preview import Losses, Preview
 from geocat.intake.trial import Contents, Trial
 from geocat.model.bulletin import Source
 from geocat.model.times import as_instants
@@ -28,7 +31,7 @@ from geocat.web.refusals import public_text
 from geocat.web.tables import rows_of
 from geocat.web.uploads import safe_name
 
-_BAD_ROWS_SHOWN, _LONGEST_TEXT = 100, 300
+_BAD_ROWS_SHOWN, _DIFFERENCES_SHOWN, _LONGEST_TEXT = 100, 100, 300
 # Where a cell starts that a spreadsheet would run. A signed number stays as it is.
 _FORMULA = re.compile(r"""(?m)((?:^|[,;\t])"?)(?=[=@]|[-+][^,;\t\n]*[(|!])""")
 
@@ -41,26 +44,78 @@ def refused(name: str, cause: str) -> models.Tried:
     return models.Tried(name=name, refusal=cause, asks=options_named_in([cause]))
 
 
-def of_trials(trials: Sequence[Trial], catalog: Catalog, folder: Path) -> list[models.Tried]:
+def of_trials(
+    trials: Sequence[Trial], wishes: Wishes, catalog: Catalog, folder: Path
+) -> list[models.Tried]:
     regions = catalog.layer().regions.set_index("code")
     names = regions[f"name_{language()}"].fillna(regions.index.to_series()).to_dict()
     reports = []
     for trial in trials:
         source = trial.source or Source(trial.plan.part.name, "")
         report = models.Tried(
-            **_remarks(source, trial.doubts, folder),
+            **_remarks(source, _doubts(trial), folder),
             **_table(trial),
             **(_events(trial.contents, names) if trial.contents else {}),
             format=source.format or None,
             refusal=public_text(trial.refusal, catalog) if trial.refusal else None,
             same_as=trial.same_as,
             copy_of=trial.copy_of,
-            changes=trial.changes,
+            options=trial.plan.options.given(),
+            inherited=trial.plan.inherited,
         )
+        if (earlier := trial.plan.earlier) and earlier.options is not None:
+            report.inherited_from = earlier.id
+        if trial.preview:
+            report.changes = _changes(trial.preview.results[0], wishes)
+            report.preview = _preview(trial.preview, source, folder)
         causes = [row.cause for row in report.bad_rows]
         report.asks = options_named_in([report.refusal or "", *report.warnings, *causes])
         reports.append(report)
     return reports
+
+
+def _doubts(trial: Trial) -> list[str]:
+    """The decisions that would be left behind are told apart from these."""
+    doubts = []
+    if (earlier := trial.plan.earlier) and earlier.options is None:
+        doubts.append(
+            tr(
+                "it is not known how import {id} was read; check “Time zone” and the other "
+                "reading options",
+                id=earlier.id,
+            )
+        )
+    if trial.preview:
+        lost = tuple(trial.preview.losses.decisions.values())
+        doubts += [one for one in trial.preview.results[0].warnings if not one.startswith(lost)]
+    return doubts
+
+
+def of_losses(losses: Losses) -> models.Losses:
+    return models.Losses(
+        token=losses.token,
+        decisions=list(losses.decisions.values()),
+        events=losses.events,
+        is_most=losses.is_most,
+    )
+
+
+def _preview(preview: Preview, source: Source, folder: Path) -> models.Preview:
+    table, name = preview.differences, None
+    if len(table):
+        name = _free_name(tr("{name}, changes", name=_stem(source)) + ".csv", folder)
+        with (folder / name).open("wb") as file:
+            file.write(BOM_UTF8)  # for Excel
+            write_csv([table], file)
+    is_added = (table["field"] == "event") & (table["old"].fillna("") == "")
+    first = table.groupby(["field", is_added]).head(_DIFFERENCES_SHOWN)
+    return models.Preview(
+        counts=preview.counts,
+        differences=[models.Difference(**row) for row in rows_of(first)],
+        differences_file=name,
+        losses=of_losses(preview.losses),
+        merge_due=preview.merge_due,
+    )
 
 
 def of_import(
@@ -74,6 +129,7 @@ def of_import(
             repeated=one.repeated,
             changes=_changes(one, wishes),
             gaps=_gap_lines(one.gaps),
+            change=one.change,
         )
         for one in results
     ]
@@ -82,6 +138,8 @@ def of_import(
     with suppress(GeocatError):  # the events are stored by now, even if the job is cancelled
         has_duplicates = bool(new and catalog.duplicate_warnings(new))
     advice = tr("some of these events seem to be in the catalogue twice; merge them in Review")
+    if wishes.replace is not None:
+        advice = tr("a merge is due: {advice}", advice=advice)
     return models.ImportResult(sources=stored, duplicates=[advice] * has_duplicates)
 
 
@@ -119,14 +177,23 @@ def _remarks(source: Source, doubts: list[str], folder: Path) -> dict[str, Any]:
 def _write_bad_rows(source: Source, folder: Path) -> str:
     """In the file's own layout, to mend and import."""
     is_table = bool(source.columns)
-    stem = re.sub(r"\.\w+(?=$|\[)", "", source.name.replace("/", " "))
-    name = safe_name(tr("{name}, bad rows", name=stem) + (".csv" if is_table else ".txt"))
-    while (folder / name).exists():
-        name = f"_{name}"
+    ending = ".csv" if is_table else ".txt"
+    name = _free_name(tr("{name}, bad rows", name=_stem(source)) + ending, folder)
     write_rejects([source], folder / name)
     if is_table:
         text = (folder / name).read_text(encoding="utf-8-sig")
         (folder / name).write_text(_FORMULA.sub(r"\1'", text), encoding="utf-8-sig")
+    return name
+
+
+def _stem(source: Source) -> str:
+    return re.sub(r"\.\w+(?=$|\[)", "", source.name.replace("/", " "))
+
+
+def _free_name(wanted: str, folder: Path) -> str:
+    name = safe_name(wanted)
+    while (folder / name).exists():
+        name = f"_{name}"
     return name
 
 

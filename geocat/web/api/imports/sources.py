@@ -6,7 +6,16 @@ from fastapi import APIRouter, Path, Query
 
 from geocat.common.messages import reworded, tr
 from geocat.common.remarks import collected
-from geocat.web.api.imports.models import ID, LARGEST_SOURCE_ID, Layout, RemovalJob, Source
+from geocat.web.api.imports import reports
+from geocat.web.api.imports.models import (
+    ID,
+    LARGEST_SOURCE_ID,
+    Layout,
+    Reason,
+    RemovalDryRunJob,
+    RemovalJob,
+    Source,
+)
 from geocat.web.api.imports.wording import WITHOUT_FLAGS
 from geocat.web.context import StartJob, TheCatalog
 from geocat.web.jobs import JobState
@@ -14,6 +23,7 @@ from geocat.web.refusals import NotFound
 from geocat.web.tables import rows_of
 
 router = APIRouter()
+SourceId = Annotated[int, Path(ge=1, le=LARGEST_SOURCE_ID)]
 
 
 @router.get("/sources")
@@ -22,19 +32,35 @@ def list_sources(catalog: TheCatalog) -> list[Source]:
     return [Source(**row) for row in rows_of(catalog.importer.sources())]
 
 
+@router.post(
+    "/sources/{source_id}/removal-dry-run", status_code=202, response_model=RemovalDryRunJob
+)
+def try_removal(source_id: SourceId, catalog: TheCatalog, start: StartJob) -> JobState:
+    """The events and decisions that removing an import would leave behind. Nothing changes."""
+
+    def work(folder: object) -> Any:
+        with reworded(WITHOUT_FLAGS):
+            return reports.as_json(reports.of_losses(catalog.importer.preview_removal(source_id)))
+
+    return start("dry run", work)
+
+
 @router.delete("/sources/{source_id}", status_code=202, response_model=RemovalJob)
 def remove_source(
-    source_id: Annotated[int, Path(ge=1, le=LARGEST_SOURCE_ID)],
+    source_id: SourceId,
     version: Annotated[str, Query(pattern=ID, description="As the list of sources gave it.")],
     catalog: TheCatalog,
     start: StartJob,
+    reason: Annotated[Reason, Query(description="For the history.")] = "",
+    confirmed: Annotated[str | None, Query(pattern=ID, description="A dry run's `token`.")] = None,
 ) -> JobState:
-    """Undo an import, and revive what it superseded. One that has changed or gone gets 409."""
+    """Set an import aside, and revive what it superseded. One that has changed or gone gets 409."""
     catalog.importer.check_version(source_id, version)
 
     def work(folder: object) -> dict[str, Any]:
         with reworded(WITHOUT_FLAGS), collected() as warnings:
-            return {"events": catalog.importer.remove(source_id, version), "warnings": warnings}
+            events = catalog.importer.remove(source_id, version, reason, confirmed)
+            return {"events": events, "warnings": warnings}
 
     return start("removal", work)
 

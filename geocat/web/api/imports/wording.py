@@ -4,19 +4,8 @@ import re
 from collections.abc import Iterable
 
 from geocat.common.messages import marked, tr
+from geocat.formats.options import LABELS
 
-# As the Import screen labels them. The advice below quotes these.
-_OPTIONS = {
-    "encoding": marked("Encoding"),
-    "timezone": marked("Time zone"),
-    "date_format": marked("Date pattern"),
-    "date_order": marked("Day and month"),
-    "axes": marked("Order of coordinates"),
-    "depth_unit": marked("Unit of depth"),
-    "moment_unit": marked("Unit of moment"),
-    "zero_magnitude": marked("Zero magnitude"),
-    "brackets": marked("Numbers in brackets"),
-}
 WITHOUT_FLAGS = {
     "{name}: --{flag} is for tables, and this is {format}": marked(
         "{name}: “Time zone” and “Order of coordinates” are only for tables, and this is "
@@ -151,6 +140,15 @@ WITHOUT_FLAGS = {
         "events as new"
     ),
     "`geocat review` lists it until it is undone": marked("Review lists it until it is undone"),
+    "the earlier import was read with {old}, and this file without it": marked(
+        "the earlier import was read with “{label}” as {was}, and this file without it"
+    ),
+    "the earlier import was read with {old}, and this file with {new}": marked(
+        "the earlier import was read with “{label}” as {was}, and this file with {now}"
+    ),
+    "there is no source {source_id}; `geocat sources list` shows the ids": marked(
+        "import {source_id} has been removed meanwhile"
+    ),
 }
 
 
@@ -160,4 +158,4 @@ def options_named_in(texts: Iterable[str]) -> list[str]:
     ['depth_unit']
     """
     quoted = set(re.findall("[“«]([^“«”»]+)[”»]", "\n".join(texts)))
-    return [option for option, label in _OPTIONS.items() if tr(label) in quoted]
+    return [option for option, label in LABELS.items() if tr(label) in quoted]

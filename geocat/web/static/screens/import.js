@@ -110,7 +110,8 @@ function statusOf(item) {
     return [kind, trn("{n} event is ready", "{n} events are ready", tried.summary.events)];
   }
   if (item.failure || !tried) return ["error", tr("Did not finish")];
-  if (tried.same_as) return ["stored", tr("Already in the catalogue")];
+  if (tried.same_as && !item.mode.replace && !item.mode.update)
+    return ["stored", tr("Already in the catalogue")];
   return isHopeless(item) ? ["error", tr("Cannot be read")] : ["warning", tr("Needs your answer")];
 }
 

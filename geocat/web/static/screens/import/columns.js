@@ -94,12 +94,13 @@ export function columnTools(item) {
     onchange: () => (item.remember = keep.checked),
   });
   const isOwn = item.columns && Object.keys(named).length > 0;
+  const isOffered = item.tried.options.timezone || item.tried.options.agency;
   const undo = () => change(item, { columns: undefined });
   return h(
     "div",
     { class: "row" },
     h("h3", { class: "grow" }, tr("First rows, and what each column means")),
-    isOwn &&
+    (isOwn || Boolean(isOffered)) &&
       can_remember &&
       h("label", {}, keep, " ", tr("Remember for files with these headings")),
     isOwn && button(tr("Reset the meanings"), undo, { class: "quiet" }),
@@ -120,8 +121,9 @@ export function unusedColumns(item) {
 
 /** @param {Item} item */
 export function rememberedNote(item) {
-  const { remembered } = item.tried;
-  if (!remembered || item.columns) return null;
+  const { remembered, inherited } = item.tried;
+  const hasMeanings = Object.keys(remembered?.meanings ?? {}).length > 0;
+  if (!hasMeanings || item.columns || inherited.includes("columns")) return null;
   const text = tr("The columns got the meanings remembered for these headings ({who}, {when}).", {
     who: remembered.author,
     when: localTime(remembered.saved_at),

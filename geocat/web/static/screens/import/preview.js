@@ -3,6 +3,7 @@
 import { button, fill, h, note } from "../../shell/dom.js";
 import { createMap, drawEpicentres, fitPlaces, legend } from "../../shell/map.js";
 import { count, tr, trn } from "../../shell/words.js";
+import { changesPreview } from "./changes.js";
 import { columnsTable, columnTools, rememberedNote, unusedColumns } from "./columns.js";
 import { badRows, changesNote, eventTable, figures, remarks, warnings } from "./findings.js";
 import {
@@ -15,7 +16,14 @@ import {
   titleOf,
   tryAgain,
 } from "./queue.js";
-import { askedOptions, earlierImportNote, modeList, otherOptions } from "./settings.js";
+import {
+  askedOptions,
+  earlierImportNote,
+  inheritedNote,
+  modeList,
+  otherOptions,
+  rivalsNote,
+} from "./settings.js";
 
 /** @typedef {import("./queue.js").Item} Item */
 
@@ -92,10 +100,13 @@ function reading(item) {
     cause && note(isHopeless(item) ? "error" : "warning", cause),
     isHopeless(item) && h("p", {}, advice),
     earlierImportNote(item),
-    changesNote(tried.changes),
+    rivalsNote(item),
+    inheritedNote(item),
     rememberedNote(item),
     warnings(tried.warnings),
     askedOptions(item),
+    changesNote(tried.changes),
+    changesPreview(item),
     isTable && [columnTools(item), columnsTable(item), unusedColumns(item)],
     !isTable && tried.format && h("p", { class: "muted" }, tr("Format: {format}", tried)),
     otherOptions(item),
@@ -109,8 +120,10 @@ function outcome(item) {
   const told = stored.repeated
     ? tr("The catalogue already has all of this, so nothing changed.")
     : trn("{n} event is in the catalogue.", "{n} events are in the catalogue.", stored.events);
+  const history = h("a", { href: "#/history" }, tr("It can be undone on the History screen."));
+  const change = stored.change && [" ", tr("This is change {change}.", stored), " ", history];
   return [
-    note("good", told),
+    note("good", h("span", {}, told, change)),
     changesNote(stored.changes),
     warnings([...stored.duplicates, ...stored.warnings]),
     nextSteps(),

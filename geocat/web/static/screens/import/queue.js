@@ -7,10 +7,15 @@ import { h } from "../../shell/dom.js";
 import { loadDraft, saveDraft } from "../../shell/drafts.js";
 import { followJob } from "../../shell/jobs.js";
 import { tr } from "../../shell/words.js";
+import { confirmLosses } from "./changes.js";
+import { OPTIONS } from "./options.js";
 
-/** @typedef {{ replace?: number, version?: string, update?: boolean, as_new?: boolean }} Mode
+/** @typedef {{ replace?: number, version?: string, update?: boolean, as_new?: boolean,
+ *   like?: number }} Mode
+ * `options` are those that the person has touched; the server offers the others.
  * @typedef {{ name: string, upload?: string, file?: File, sheet?: string, mode: Mode,
- *   options: Record<string, string>, columns?: Record<string, string>, remember: boolean }} Choices
+ *   options: Record<string, string>, columns?: Record<string, string>, remember: boolean,
+ *   reason?: string }} Choices
  * `tried` and `stored` are the API's answers, and `job` is the one that gave the last of them.
  * @typedef {Choices & { key: number, turn: number, progress: HTMLElement, busy?: string,
  *   failure?: string, tried?: any, stored?: any, job?: string, isStoring?: boolean,
@@ -33,6 +38,8 @@ export const queue = {
   redraw: () => {},
 };
 let keys = 0;
+/** The upload that last replaced each import. @type {Map<number, string | undefined>} */
+const replacedBy = new Map();
 let line = Promise.resolve();
 
 /** @param {AbortSignal} signal @param {(changed?: Item) => void} draw */
@@ -51,9 +58,11 @@ export async function open(signal, draw) {
 
 function keepDraft() {
   const waiting = queue.items.filter((item) => item.upload && !item.stored);
-  const choices = waiting.map(({ name, upload, sheet, mode, options, columns, remember }) => {
-    return { name, upload, sheet, mode, options, columns, remember };
-  });
+  const choices = waiting.map(
+    ({ name, upload, sheet, mode, options, columns, remember, reason }) => {
+      return { name, upload, sheet, mode, options, columns, remember, reason };
+    },
+  );
   saveDraft("import", choices.length ? choices : null);
 }
 
@@ -94,10 +103,29 @@ function release({ upload }) {
 }
 
 /** Whether what the preview shows can be stored. @param {Item} item */
-export function isReady({ busy, failure, stored, tried, mode }) {
+export function isReady(item) {
+  const { busy, failure, stored, tried, mode } = item;
   if (busy || failure || stored || !tried || tried.refusal) return false;
-  if (mode.replace) return true;
-  return !tried.same_as && Boolean(!tried.copy_of || mode.update || mode.as_new);
+  if (mode.replace) return !rivalsOf(item).length;
+  return Boolean(mode.update || (!tried.same_as && (!tried.copy_of || mode.as_new)));
+}
+
+/** The other files or sheets that wait to replace the same import. @param {Item} item */
+export function rivalsOf(item) {
+  const { replace } = item.mode;
+  const waiting = queue.items.filter((one) => one !== item && !one.stored && !isHopeless(one));
+  return replace ? waiting.filter(({ mode }) => mode.replace === replace) : [];
+}
+
+/** Not if another sheet of its file has just done so. @param {Item} item @param {number} id */
+export function mayReplace({ upload }, id) {
+  return !upload || replacedBy.get(id) !== upload;
+}
+
+/** The others become files to add, and are still read as that import was. @param {Item} item */
+export function makeSoleReplacement(item) {
+  for (const rival of rivalsOf(item)) change(rival, { mode: { like: item.mode.replace } });
+  queue.redraw();
 }
 
 /** Whether no answer of the person's could make a catalogue of it. @param {Item} item */
@@ -126,7 +154,7 @@ function tryLater(item) {
   item.busy = tr("Reading…");
   line = line.then(async () => {
     if (turn !== item.turn) return;
-    const job = await run(item, "imports/dry-run", {}).catch((error) => error);
+    const job = await run(item, "imports/dry-run", choicesOf(item)).catch((error) => error);
     if (turn !== item.turn) return;
     item.busy = undefined;
     item.failure = job instanceof Error ? failureOf(job) : undefined;
@@ -134,6 +162,13 @@ function tryLater(item) {
     if (changed.length === 1 && item !== queue.selected) queue.redraw(item);
     else queue.redraw();
   });
+}
+
+/** @param {Item} item */
+function choicesOf({ options, columns }) {
+  const typed = Object.entries(options).map(([name, value]) => [name, value.trim() || undefined]);
+  const inherit = ["columns", ...Object.keys(OPTIONS)].filter((name) => !(name in options));
+  return { ...Object.fromEntries(typed), columns, inherit };
 }
 
 /** @param {unknown} error */
@@ -169,11 +204,9 @@ function takeParts(item, job) {
 async function run(item, path, more) {
   const wasSent = Boolean(item.upload);
   item.upload ??= await sendFile(item);
-  const options = Object.entries(item.options).filter(([, value]) => value.trim());
-  const { upload, sheet, columns, mode } = item;
-  const reading = Object.fromEntries(options.map(([name, value]) => [name, value.trim()]));
+  const { upload, sheet, mode } = item;
   try {
-    const started = post(path, { upload, sheet, columns, ...reading, ...mode, ...more });
+    const started = post(path, { upload, sheet, ...mode, ...more });
     return await followJob(item.name, started, item.progress);
   } catch (error) {
     if (!(error instanceof ApiError && error.status === 404 && wasSent && item.file)) throw error;
@@ -210,10 +243,17 @@ export async function storeItems(items) {
   const failed = [];
   for (const item of items) {
     select(item);
-    // The meanings are those of the preview, whatever has been remembered since.
-    const columns = item.columns ?? item.tried.remembered?.meanings ?? {};
+    const { options, preview } = item.tried;
+    if (preview && !(await confirmLosses(titleOf(item), preview.losses))) {
+      Object.assign(item, idle);
+      continue;
+    }
+    // It is read as in the preview, whatever has been remembered since.
+    const asSeen = { columns: {}, ...options, confirmed: preview?.losses.token };
+    const reason = preview && item.reason?.trim();
     try {
-      const job = await run(item, "imports", { columns, remember: item.remember });
+      const job = await run(item, "imports", { ...asSeen, reason, remember: item.remember });
+      if (item.mode.replace) replacedBy.set(item.mode.replace, item.upload);
       item.stored = { ...job.result.sources[0], duplicates: job.result.duplicates };
       item.job = job.id;
       release(item);
@@ -244,7 +284,8 @@ export async function refresh(except = []) {
 export async function tryAgain(item) {
   queue.sources = await get("sources");
   const source = queue.sources.find(({ id }) => id === item.mode.replace);
-  change(item, item.mode.replace ? { mode: source ? replacing(source) : {} } : {});
+  const mode = source && mayReplace(item, source.id) ? replacing(source) : {};
+  change(item, item.mode.replace ? { mode } : {});
 }
 
 /** @param {{ id: number, version: string }} source @returns {Mode} */

@@ -2,49 +2,25 @@
 
 import { button, field, h, note, select } from "../../shell/dom.js";
 import { tr } from "../../shell/words.js";
-import { change, queue, replacing, TYPING_PAUSE_MS } from "./queue.js";
+import { OPTIONS, optionTexts } from "./options.js";
+import {
+  change,
+  makeSoleReplacement,
+  mayReplace,
+  queue,
+  replacing,
+  rivalsOf,
+  TYPING_PAUSE_MS,
+} from "./queue.js";
 
 /** @typedef {import("./queue.js").Item} Item */
 
-/** The server's advice quotes these labels.
- * @type {Record<string, { label: string, hint?: string, choices?: Record<string, string> }>} */
-const OPTIONS = {
-  agency: { label: tr("Agency"), hint: tr("For rows that name none, such as KAGSR") },
-  timezone: { label: tr("Time zone"), hint: tr("If not UTC: +7, or Asia/Almaty") },
-  date_format: { label: tr("Date pattern"), hint: tr("Such as DD.MM.YY") },
-  date_order: {
-    label: tr("Day and month"),
-    choices: { dmy: tr("The day comes first"), mdy: tr("The month comes first") },
-  },
-  encoding: {
-    label: tr("Encoding"),
-    choices: {
-      cp1251: "Windows-1251",
-      cp866: "DOS-866",
-      "koi8-r": "KOI8-R",
-      "utf-8": "UTF-8",
-      "utf-16": "UTF-16",
-      kz1048: "KZ-1048",
-      cp1252: "Windows-1252",
-      cp1254: "Windows-1254",
-    },
-  },
-  axes: {
-    label: tr("Order of coordinates"),
-    choices: { "as-named": tr("As the headings say"), swapped: tr("They are swapped") },
-  },
-  depth_unit: { label: tr("Unit of depth"), choices: { km: tr("Kilometres"), m: tr("Metres") } },
-  moment_unit: { label: tr("Unit of moment"), choices: { Nm: tr("N·m"), dyncm: tr("dyn·cm") } },
-  zero_magnitude: {
-    label: tr("Zero magnitude"),
-    choices: { missing: tr("Means no value"), value: tr("Is a real value") },
-  },
-  brackets: {
-    label: tr("Numbers in brackets"),
-    choices: { minus: tr("Are negative"), doubt: tr("Are doubtful") },
-  },
-};
 let areOthersOpen = false;
+
+/** @param {Item} item @param {string} name @returns {string} */
+function valueOf({ options, tried }, name) {
+  return options[name] ?? (tried.inherited.includes(name) ? tried.options[name] : "");
+}
 
 /** @param {Item} item @param {string} name */
 function optionField(item, name) {
@@ -55,16 +31,19 @@ function optionField(item, name) {
     item.options[name] = value;
     change(item, {}, choices ? undefined : TYPING_PAUSE_MS);
   };
-  const common = { value: item.options[name] ?? "", "data-key": name, oninput };
+  const value = valueOf(item, name);
+  const common = { value, "data-key": name, oninput };
+  const listed = { "": tr("Find out from the file"), ...choices };
   const control = choices
-    ? select([["", tr("Find out from the file")], ...Object.entries(choices)], common)
+    ? select(Object.entries(value in listed ? listed : { ...listed, [value]: value }), common)
     : h("input", { ...common, maxlength: 80 });
   return field(label, control, hint);
 }
 
-/** The options that the file calls for. Once shown, they stay. @param {Item} item */
+/** The options that the file calls for, or got unasked. Once shown, they stay. @param {Item} item */
 export function askedOptions(item) {
-  for (const name of item.tried.asks) item.asked.add(name);
+  for (const name of [...item.tried.asks, ...item.tried.inherited])
+    if (name in OPTIONS) item.asked.add(name);
   const fields = [...item.asked].map((name) => optionField(item, name));
   return fields.length > 0 && h("div", { class: "options" }, fields);
 }
@@ -91,6 +70,26 @@ export function otherOptions(item) {
   return details;
 }
 
+/** Where the options that the person did not give come from. @param {Item} item */
+export function inheritedNote({ tried: { inherited, inherited_from, options } }) {
+  if (!inherited.length) return null;
+  const taken = Object.entries(options).filter(([name]) => inherited.includes(name));
+  const values = { id: inherited_from, items: optionTexts(Object.fromEntries(taken)).join("; ") };
+  const text = inherited_from
+    ? tr("It is read as import {id} was. {items}.", values)
+    : tr("It is read as the last file with these headings was. {items}.", values);
+  return note("info", h("span", {}, text, " ", tr("If this file differs, change that below.")));
+}
+
+/** Several sheets or files are meant to replace one import. @param {Item} item */
+export function rivalsNote(item) {
+  if (!rivalsOf(item).length) return null;
+  const id = item.mode.replace;
+  const text = tr("Only one file or sheet can replace import {id}. Which is it?", { id });
+  const choice = button(tr("This one"), () => makeSoleReplacement(item));
+  return note("warning", h("div", { class: "row" }, h("span", { class: "grow" }, text), choice));
+}
+
 /** Whether to add, update or replace. An empty catalogue leaves no choice. @param {Item} item */
 export function modeList(item) {
   if (!queue.sources.length) return null;
@@ -103,6 +102,7 @@ export function modeList(item) {
   if (as_new || item.tried?.copy_of)
     modes.set("as_new", { label: tr("Keep both"), mode: { as_new: true } });
   for (const source of [...queue.sources].reverse()) {
+    if (!mayReplace(item, source.id)) continue;
     const label = tr("Replace import {id}: {name}", source);
     modes.set(`${source.id}`, { label, mode: replacing(source) });
   }
@@ -124,12 +124,14 @@ export function earlierImportNote(item) {
   const { same_as, copy_of } = item.tried;
   const { replace, update, as_new } = item.mode;
   const source = queue.sources.find(({ id }) => id === (same_as ?? copy_of));
-  if (!source || replace || (copy_of && (update || as_new))) return null;
+  if (!source || replace || update || (copy_of && as_new)) return null;
   /** @param {string} label @param {import("./queue.js").Mode} mode */
   const choice = (label, mode) => button(label, () => change(item, { mode }));
+  /** @param {string} label */
+  const replacement = (label) => mayReplace(item, source.id) && choice(label, replacing(source));
   if (same_as) {
     const text = tr("This file is already in the catalogue, as import {id}: {name}.", source);
-    const again = choice(tr("Store it again with the present settings"), replacing(source));
+    const again = replacement(tr("Store it again with the present settings"));
     return note("info", h("div", { class: "row" }, h("span", { class: "grow" }, text), again));
   }
   const text = tr(
@@ -137,8 +139,8 @@ export function earlierImportNote(item) {
     source,
   );
   const choices = [
-    choice(tr("Replace that import"), replacing(source)),
-    choice(tr("Update the events with the same ids"), { update: true }),
+    replacement(tr("Replace that import")),
+    choice(tr("Update the events with the same ids"), { update: true, like: source.id }),
     choice(tr("Keep both"), { as_new: true }),
   ];
   return note("warning", h("div", { class: "stack" }, text, h("div", { class: "row" }, choices)));
