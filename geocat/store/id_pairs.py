@@ -139,11 +139,23 @@ class IdPairs:
         """Pairs by id, and by content where no id speaks against it."""
         by_content, partner = self._content.partner, self.partner.copy()
         partner[self.is_disproved] = -1
-        if self.is_doubtful.any() and self.are_serial:
-            partner[self.is_doubtful] = -1
+        is_unsafe = self.is_doubtful | self._may_have_changed_places()
+        if is_unsafe.any() and self.are_serial:
+            partner[is_unsafe] = -1
         is_free = (partner < 0) & ~np.isin(by_content, partner[partner >= 0])
         is_allowed = ~self.differs | (self.is_disproved & self._content.is_sure)
         return np.where(is_free & is_allowed, by_content, partner)
+
+    def _may_have_changed_places(self) -> Marks:
+        """Shocks seconds apart may be relocated into the other order, and numbered in that."""
+        content = self._content
+        rows = np.flatnonzero((self.partner >= 0) & (self.partner != content.partner))
+        near = near_pairs(
+            content.new.take(rows), content.old.take(self.partner[rows]), content.shifts
+        )
+        ours = near["new"].to_numpy()
+        rivals = near[near["km"] < km_apart(content.new, content.old, ours, self.partner[ours])]
+        return content.new.index.isin(rivals["new"]) | np.isin(self.partner, rivals["old"])
 
     def _crossed(self, rows: Marks) -> Marks:
         """The pairs by id that have a row in common with these pairs by content."""

@@ -97,9 +97,9 @@ def near_pairs(
         km = km_apart(new, old, ours, theirs)
         near = ~(km > NEAR_KM) | (gap == 0)
         found.append([one[near] for one in (ours, theirs, np.full(len(gap), shift), gap, km)])
-    ours, theirs, shift, gap, km = map(np.concatenate, zip(*found, strict=True))
+    ours, theirs, under, gap, km = map(np.concatenate, zip(*found, strict=True))
     labels = {"new": new.index.to_numpy()[ours], "old": old.index.to_numpy()[theirs]}
-    return pd.DataFrame(labels | {"shift": shift, "gap": gap, "km": km})
+    return pd.DataFrame(labels | {"shift": under, "gap": gap, "km": km})
 
 
 def usual_interval(times: Integers) -> Floats:

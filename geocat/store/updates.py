@@ -15,6 +15,7 @@ from geocat.regions.measures import distance_km
 from geocat.store.bulk import copy_out, timestamp_text
 from geocat.store.content_pairs import ContentPairs
 from geocat.store.id_pairs import IdPairs
+from geocat.store.likeness import EPICENTRE, comparable, hashes
 from geocat.store.pairing import file_rows, stored_rows
 from geocat.store.solutions import IS_LATEST, Solutions, latest_solutions
 from geocat.store.tables import origin
@@ -136,9 +137,10 @@ def _refuse_renumbered(
     connection: Connection, bulletin: Bulletin, stored: Solutions, match: pd.DataFrame
 ) -> None:
     """Plain numbers serve as ids only while their rows agree, and labels until they are moved."""
-    times = bulletin.preferred_origins()["time"].take(match.index)
-    was = stored.bulletin.origins["time"].take(match["position"])
-    if (moved := times[as_instants(times) != as_instants(was)]).empty:
+    new, old = file_rows(bulletin), file_rows(stored.bulletin).take(match["position"])
+    matched = new.take(match.index)
+    now, was = (hashes(comparable(rows), ["time", *EPICENTRE]) for rows in (matched, old))
+    if (moved := matched["time"][now != was]).empty:
         return
     # A row may have come from a number that the file no longer reaches.
     others = stored_rows(
@@ -146,15 +148,13 @@ def _refuse_renumbered(
         _is_at(moved) & IS_LATEST & origin.c.source.in_(match["source"].unique().tolist()),
     )
     others = others[~others["report_id"].isin(match["report_id"])]
-    new, old = file_rows(bulletin), file_rows(stored.bulletin).take(match["position"])
     old = pd.concat([old, others[old.columns]], ignore_index=True)
     ids = IdPairs(new, old, ContentPairs(new, old))
     if ids.are_row_numbers:
         wrong = ids.is_moved | ids.is_doubtful
-    elif ids.is_doubtful.sum() > ids.is_moved.sum() / 2 or ids.is_disproved.any():
-        wrong = ids.is_doubtful if ids.are_serial else ids.is_disproved
     else:
-        return
+        is_shown = ids.is_disproved.any() or ids.is_doubtful.sum() > ids.is_moved.sum() / 2
+        wrong = ids.is_doubtful & (is_shown and ids.are_serial)
     if wrong.any():
         raise _not_ids(bulletin, new["source_id"][wrong])
 

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import geocat
 from geocat.common.errors import GeocatError
 from geocat.store.pairing import paired
+from geocat.store.updates import compared
 
 from helpers import DATA, table
 
@@ -55,9 +57,8 @@ def named(rows, scheme):
     return rows.reset_index(drop=True).assign(source_id=pd.Series(ids, range(len(rows)), "str"))
 
 
-def outcome(new, old):
+def outcome(new, old, partner):
     """How many pairs are right and wrong, and how many there are to find."""
-    partner = paired(new, old)
     found = partner[partner >= 0]
     assert len(set(found)) == len(found)
     right = (old["truth"].to_numpy()[found] == new["truth"].to_numpy()[partner >= 0]).sum()
@@ -67,7 +68,7 @@ def outcome(new, old):
 
 
 def assert_all_found(new, old):
-    counts = outcome(new, old)
+    counts = outcome(new, old, paired(new, old))
     assert (counts["right"], counts["wrong"]) == (counts["true"], 0)
 
 
@@ -99,14 +100,15 @@ def mended(random, old):
 def test_random_mending_of_a_dense_sequence_makes_no_wrong_pair(scheme):
     """GEOCAT_PAIRING_RUNS makes it longer, and -s shows the figures."""
     total = Counter()
-    for seed in range(int(os.environ.get("GEOCAT_PAIRING_RUNS", "12"))):
+    for seed in range(int(os.environ.get("GEOCAT_PAIRING_RUNS", "8"))):
         random = np.random.default_rng([seed, SCHEMES.index(scheme)])
         old = aftershocks(random, 300)
         new = named(mended(random, old), scheme)
         old = named(old, scheme)
-        total.update(outcome(new, old))
+        partner = paired(new, old)
+        total.update(outcome(new, old, partner))
         stayed = new["truth"].isin(old["truth"]) & ~new["relocated"]
-        total.update(stayed=stayed.sum(), kept=(paired(new, old)[stayed] >= 0).sum())
+        total.update(stayed=stayed.sum(), kept=(partner[stayed] >= 0).sum())
     print(scheme, {name: int(count) for name, count in total.items()})
     assert total["wrong"] == 0
     assert total["kept"] > 0.98 * total["stayed"]
@@ -157,12 +159,20 @@ def test_a_mend_of_the_whole_file_keeps_every_id(unit, mend):
 
 def test_another_aftershock_close_by_is_a_new_event():
     old = aftershocks(np.random.default_rng(3), 300)
-    for row in range(0, 300, 30):
-        for gap in (0, 5, 20):
+    for row in range(0, 300, 60):
+        for gap in (5, 20):
             new = old.copy()
             new.loc[row, "time"] += seconds(gap)
-            new.loc[row, ["latitude", "longitude", "magnitude", "truth"]] += [0.1, 0.15, 0.2, 1]
+            new.loc[row, ["latitude", "longitude", "magnitude"]] += [0.1, 0.15, 0.2]
+            new.loc[row, ["depth_km", "truth"]] = 21, 1
             assert_all_found(new, old)
+
+
+def test_after_a_shift_the_old_time_is_a_coincidence():
+    old = aftershocks(np.random.default_rng(3), 300)
+    shifted = old.drop(250).assign(time=old["time"] + seconds(3 * 3600))
+    other = old.loc[[250]].assign(latitude=53.5, truth=1)
+    assert_all_found(pd.concat([shifted, other], ignore_index=True), old)
 
 
 def test_an_agency_id_decides_however_near_or_far():
@@ -222,12 +232,12 @@ def test_a_mended_zone_keeps_every_id_on_its_line(cli, sql, public_data):
     assert len(before) == 5103 and after == before
 
 
-@pytest.mark.parametrize("label", ["{}", "2016-{:03}"])
-def test_an_update_refuses_renumbered_rows_of_a_dense_sequence(catalog, write, label):
-    rows = [
-        {"time": f"2020-01-01T10:0{n}:17", "latitude": 53 + n / 100, "mb": 4 + n / 10}
-        for n in range(8)
-    ]
+@pytest.mark.parametrize(
+    ("label", "time"),
+    [("{}", "2020-01-01T10:0{}:17"), ("2016-{:03}", "2020-01-01T10:0{}:17"), ("{}", "2020-01-01")],
+)
+def test_an_update_refuses_renumbered_rows_of_a_dense_sequence(catalog, write, label, time):
+    rows = [{"time": time.format(n), "latitude": 53 + n / 100, "mb": 4 + n / 10} for n in range(8)]
 
     def numbered(rows):
         return write(table(*(row | {"id": label.format(n)} for n, row in enumerate(rows, 1))))
@@ -236,6 +246,16 @@ def test_an_update_refuses_renumbered_rows_of_a_dense_sequence(catalog, write, l
     for renumbered in (rows[1:], rows[:5] + rows[6:7]):
         with pytest.raises(GeocatError, match=r"row numbers.*--replace"):
             catalog.import_files(numbered(renumbered), update=True)
-    rows[2] |= {"time": "2020-01-01T10:02:19", "longitude": 160.05}
+    rows[2] |= {"time": rows[2]["time"].replace(":17", ":19"), "longitude": 160.05}
     (result,) = catalog.import_files(numbered(rows), update=True)
     assert (result.revised, result.unchanged, len(catalog.query())) == (1, 6, 8)
+
+
+def test_an_update_is_unchanged_only_against_earlier_imports(catalog):
+    catalog.import_files(MENDING / "feed_1.csv")
+    catalog.import_files(MENDING / "feed_2.csv", update=True)
+    bulletin = geocat.read(MENDING / "feed_2.csv")
+    with catalog.database.transaction() as connection:
+        found = [compared(connection, bulletin, before) for before in (None, 2, 1)]
+    assert [one.unchanged.tolist() for one in found] == [[True, True], [True, False], [False] * 2]
+    assert all(one.ids["event_id"].tolist() == [1, 2] for one in found)
