@@ -47,7 +47,7 @@ class Backup:
 def is_due(new: Backup, last: Backup | None, is_final: bool = False) -> bool:
     """A day's first change is saved at once, and later ones hourly and as the day ends."""
     if last is None:
-        return True
+        return new.change > 0
     if (last.change, last.marks) == (new.change, new.marks):
         return False
     now = new.made_at

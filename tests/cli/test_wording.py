@@ -27,7 +27,7 @@ def russian(cli):
     return run
 
 
-@pytest.mark.parametrize("command", ["", "import", "event correct", "calibrate"])
+@pytest.mark.parametrize("command", ["", "import", "event correct", "calibrate", "history"])
 def test_help_follows_the_call(cli, russian, command):
     text = russian(*command.split(), "--help").out
     assert "Вызов: geocat" in text and "Ключи" in text and "Пример: geocat" in text
@@ -71,6 +71,8 @@ def test_a_session(cli, russian, db, write):
         "regions diff regions.geojson",
         "stats recurrence --format table",
         "explain 1",
+        "history undo 4 --dry-run --format table",
+        "history --format table",
     ]
     for command in session:
         run = russian(*command.split())

@@ -71,6 +71,8 @@ def test_only_the_catalogues_own_oldest_go_and_the_newest_restores(
     filled, folder, cli, sql, new_database
 ):
     with Catalog(new_database()) as other:
+        assert DailyBackups(other.database, folder).write_if_due(at(1)) is None
+        other.import_files("quakes.csv")
         foreign = DailyBackups(other.database, folder).write_if_due(at(1))
 
     def write(now):

@@ -19,6 +19,7 @@ BLOCKED = "SELECT 1 FROM pg_locks WHERE NOT granted"
 @contextmanager
 def started(folder, scratch):
     command = [sys.executable, "-m", "geocat", "serve", "--port", "0", "--db", folder]
+    command += ["--backups", folder.with_name("backups"), "--keep-backups", "1"]
     environment = os.environ | {"TMPDIR": str(scratch), "GEOCAT_LANG": "ru"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, env=environment, **pipes) as process:
@@ -65,6 +66,7 @@ def test_a_killed_or_stopped_server_loses_nothing_and_a_stopped_database_comes_b
                 assert process.wait(120) == 0
             said = process.stderr.read()
         assert said.endswith("сервер остановлен\n") and "Traceback" not in said
+        assert [path.suffix for path in (tmp_path / "backups").iterdir()] == [".backup"]
         assert not list(scratch.glob("geocat-serve-*"))
         assert len(catalog.sources()) == 1 and len(catalog.query()) == 40 and catalog.check().empty
     finally:

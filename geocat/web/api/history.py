@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from geocat.catalog import Catalog
 from geocat.common.files import shown_name
-from geocat.common.messages import reworded, tr
+from geocat.common.messages import language, reworded, tr
 from geocat.store.change_kinds import kind_name
 from geocat.store.undo import InTheWay
 from geocat.web.api.event.parameters import Reason, refusing
@@ -46,12 +46,17 @@ class FieldDifference(BaseModel):
 
 class UndoPreview(BaseModel):
     version: int = Field(description="The newest change when the preview was made")
-    in_the_way: HistoryEntry | None = Field(None, description="A later change that prevents it")
+    in_the_way: HistoryEntry | None = Field(
+        default=None, description="A later change that prevents it"
+    )
     summary: str = Field(description="What the undo would do, or why it cannot be done")
     warnings: list[str] = []
     events: int = 0
     differences: list[FieldDifference] = []
-    has_more: bool = Field(False, description=f"Only {_MOST_DIFFERENCES} differences are listed")
+    has_more: bool = Field(
+        default=False, description=f"Only {_MOST_DIFFERENCES} differences are listed"
+    )
+    region_names: dict[str, str] = Field(default={}, description="Of regions and zones, by code")
 
 
 class UndoPreviewJob(JobState):
@@ -63,7 +68,9 @@ class UndoRequest(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     reason: Reason
-    version: int | None = Field(None, description="The preview's; 409 if a change came after it")
+    version: int | None = Field(
+        default=None, description="The preview's; 409 if a change came after it"
+    )
 
 
 class UndoResult(BaseModel):
@@ -99,7 +106,7 @@ class BackupState(BaseModel):
     keep: int | None = None
     kept: int = 0
     last_at: datetime | None = None
-    failed_at: datetime | None = Field(None, description="If the latest attempt failed")
+    failed_at: datetime | None = Field(default=None, description="If the latest attempt failed")
     failure: str | None = None
 
 
@@ -122,7 +129,7 @@ def list_changes(
 def list_set_aside(catalog: TheCatalog, caller: Caller) -> list[SetAside]:
     """Each version of an import that was replaced or removed."""
     rows = _rows_for(caller, catalog.set_aside(), "imported_by")
-    return [SetAside(**row | {"name": shown_name(row["name"])}) for row in rows]
+    return [SetAside.model_validate(row | {"name": shown_name(row["name"])}) for row in rows]
 
 
 @router.post("/set-aside/{source_id}/purge", status_code=202)
@@ -183,6 +190,7 @@ def preview_undo(change: Number, catalog: TheCatalog, start: StartJob) -> JobSta
             events=tried.events,
             differences=[FieldDifference(**row) for row in listed],
             has_more=len(tried.differences) > len(listed),
+            region_names=_region_names(catalog),
         )
 
     return start("undo preview", work)
@@ -217,7 +225,9 @@ def _rows_for(caller: User, table: pd.DataFrame, names: str) -> list[dict[str, A
 
 def _entry(row: dict[str, Any], catalog: Catalog) -> HistoryEntry:
     summary = public_text(row["summary"], catalog)
-    return HistoryEntry(**row | {"summary": summary, "kind_name": kind_name(row["kind"])})
+    return HistoryEntry.model_validate(
+        row | {"summary": summary, "kind_name": kind_name(row["kind"])}
+    )
 
 
 def _find(catalog: Catalog, change: int) -> HistoryEntry:
@@ -236,6 +246,12 @@ def _require_standing(catalog: Catalog, change: int) -> None:
                 undo=undo,
             )
         )
+
+
+def _region_names(catalog: Catalog) -> dict[str, str]:
+    """Of every layer, as undoing a switch of rules may bring another into use."""
+    outlines = pd.concat(map(catalog.regions, [*catalog.layers(), None]))
+    return dict(zip(outlines["code"], outlines[f"name_{language()}"].fillna(""), strict=True))
 
 
 def _newest(catalog: Catalog) -> int:

@@ -35,10 +35,10 @@ def test_an_editor_undoes_takes_it_back_and_purges(catalog, visit, write, tmp_pa
             one.get_by_label(f"Отменить… {second}", exact=True).click()
             expect(one.locator("dialog td")).to_have_text(["1", "Глубина, км", "12,5", "10"])
         assert_accessible(page)
-        confirm(page, "Отменить изменение")
+        confirm(page, "Да, отменить изменение")
         expect(page.get_by_role("link", name="Отменено: №")).to_be_visible()
         visit.expected.append("409")
-        confirm(rival, "Отменить изменение")
+        confirm(rival, "Да, отменить изменение")
         expect(rival.locator("#notices")).to_contain_text("уже отменено")
         expect(rival.get_by_role("link", name="Отменено: №")).to_be_visible()
         assert catalog.query()["depth_km"].item() == 10

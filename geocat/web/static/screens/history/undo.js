@@ -6,14 +6,15 @@ import { button, h, note } from "../../shell/dom.js";
 import { followJob } from "../../shell/jobs.js";
 import { reopen } from "../../shell/route.js";
 import { table } from "../../shell/table.js";
-import { localTime, sentence, term, tr, trn } from "../../shell/words.js";
-import { decimals, labelOf, valueText } from "../event/facts.js";
+import { localTime, sentence, term, time, tr, trn } from "../../shell/words.js";
+import { decimals, labelOf } from "../event/facts.js";
 import { description, linkTo } from "./parts.js";
 
 /** @typedef {import("./parts.js").Change} Change */
 /** @typedef {{ event_id: number, field: string, old: string | null, new: string | null }} Difference */
 /** @typedef {{ version: number, in_the_way: Change | null, summary: string, warnings: string[],
- *   events: number, differences: Difference[], has_more: boolean }} Preview */
+ *   events: number, differences: Difference[], has_more: boolean,
+ *   region_names: Record<string, string> }} Preview */
 
 const FIELDS = new Map([
   ["m", "M"],
@@ -85,19 +86,22 @@ function confirmUndo(change, { version, warnings, ...effect }, remark) {
   return askReason({ title, body, confirm, submit });
 }
 
-/** @param {Pick<Preview, "events" | "differences" | "has_more">} effect */
-function differenceTable({ events, differences, has_more }) {
+/** @param {Pick<Preview, "events" | "differences" | "has_more" | "region_names">} effect */
+function differenceTable({ events, differences, has_more, region_names }) {
   if (!differences.length) return h("p", { class: "muted" }, tr("No event's values will differ."));
   /** @param {Difference} row @param {string | null} text */
   const value = ({ field }, text) => {
     if (!text) return "—";
     if (field === "event") return inBrief(text);
-    if (field === "time") return valueText(field, text);
+    if (field === "time") return timeText(text);
+    if (field === "region" || field === "zone") return region_names[text] || text;
     return /^-?[\d.]+$/.test(text) ? decimals(text) : term(text);
   };
   /** @param {Difference} row */
-  const name = ({ field }) =>
-    field === "event" ? tr("The whole event") : (FIELDS.get(field) ?? labelOf(field));
+  const name = ({ field, old }) => {
+    if (field === "event") return old ? tr("The event goes") : tr("The event comes back");
+    return FIELDS.get(field) ?? labelOf(field);
+  };
   /** @type {import("../../shell/table.js").Column<Difference>[]} */
   const columns = [
     { title: tr("Event no."), cell: (row) => row.event_id, numeric: true },
@@ -110,12 +114,15 @@ function differenceTable({ events, differences, has_more }) {
   return [table(tr("What will happen"), columns, differences), h("small", {}, touched, " ", cut)];
 }
 
+/** @param {string} text as far as it is known, such as "1883-11-14 17h" */
+function timeText(text) {
+  return time(text.replace(/h$/, ":00"), text.endsWith("h") ? "hour" : "second");
+}
+
 /** An event that comes or goes. @param {string} text its time, place and M */
 function inBrief(text) {
   const [when, ...rest] = text.split("; ");
-  return [valueText("time", when), ...rest.map((part) => decimals(part.replace(", ", "; ")))].join(
-    " · ",
-  );
+  return [timeText(when), ...rest.map((part) => decimals(part.replace(", ", "; ")))].join(" · ");
 }
 
 /** @param {Change} change @param {Preview} preview */
