@@ -1,6 +1,7 @@
 """Selections that are quick enough to follow a mouse, on columns kept in memory.
 
 Each call compares the table `write_mark` in its own snapshot, so nothing stale is ever given.
+Where the history names every event that has changed since, only those are read again.
 """
 
 import threading
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Any, TypeVar
+from uuid import UUID
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ from geocat.results.unified import Unified
 from geocat.rules import RuleSet
 from geocat.store import clusters, query, tables
 from geocat.store.bulk import copy_out
+from geocat.store.changed_events import changed_between
 from geocat.store.event_columns import EventColumns, Mask, Rows, left_to_sql
 from geocat.store.filters import Filters, names
 from geocat.store.reader import Reader
@@ -82,6 +85,7 @@ class Browser:
         self._reader = reader
         self._states = _Recent(1)  # by marks
         self._trials = _Recent(1)  # under other rules, which must not push out the stored M
+        self._last: tuple[frozenset[UUID], EventColumns] | None = None  # of the stored M
 
     def select(self, filters: Filters, rules: str | None = None, strict: bool = False) -> Selection:
         with self._selecting(filters, rules, strict) as selection:
@@ -104,6 +108,17 @@ class Browser:
             rows = connection.execute(select(*place).where(place[1].is_not(None)).limit(most))
             return pd.DataFrame(rows, columns=["longitude", "latitude"], dtype=float)
 
+    def _stored_columns(self, marks: frozenset[UUID]) -> EventColumns:
+        last = self._last
+        with self._reader.database.transaction() as connection:
+            if last and (ids := changed_between(connection, last[0], marks)) is not None:
+                columns = last[1].refreshed(connection, tables.event, ids)
+            else:
+                last = self._last = None  # frees its memory first
+                columns = EventColumns.read(connection, tables.event)
+        self._last = marks, columns
+        return columns
+
     @contextmanager
     def _selecting(self, filters: Filters, rules: str | None, strict: bool) -> Iterator[Selection]:
         def under_rules(work: Callable[[Connection, FromClause], Value]) -> Value:
@@ -111,7 +126,9 @@ class Browser:
                 return work(connection, event)
 
         def read() -> _Kept:
-            return _Kept(under_rules(EventColumns.read), _Recent(8), _Recent(3))
+            is_trial = rules or strict
+            columns = under_rules(EventColumns.read) if is_trial else self._stored_columns(marks)
+            return _Kept(columns, _Recent(8), _Recent(3))
 
         def asked_of_sql(connection: Connection, event: FromClause) -> Mask:
             if rest.mainshocks:

@@ -1,5 +1,6 @@
 """Every event as a few NumPy columns, on which filters and sorts take milliseconds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,25 +16,30 @@ from geocat.model.classes import shown
 from geocat.model.event_types import types_meant_by
 from geocat.postgres.database import driver
 from geocat.store import spatial
+from geocat.store.bulk import Ids
 from geocat.store.filters import ALL_TYPES, Filters, names, period
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
+_Label = tuple[str | None, ...]
 _LABELS = ("region", "zone", "agency", "event_type", "time_precision")
 _FLOATS = ("latitude", "longitude", "depth_km", "m_exact")
 _WHOLES = ("event_id", "origin_id", "time")
+_RECORD_NAMES = (*_WHOLES, *_FLOATS)
 _RECORD = np.dtype([(name, ">i8") for name in _WHOLES] + [(name, ">f8") for name in _FLOATS])
 _SENT_FLOATS = " || ".join(f"float8send(coalesce({name}, 'NaN'))" for name in _FLOATS)
 _POSTGRES_EPOCH = np.datetime64("2000-01-01", "us")
 # The events that share their labels come as one binary value: a row for each would take far longer.
-# Ranks follow the database's collation, as `query` sorts.
 _PACKED = f"""
     SELECT string_agg(int8send(event.event_id) || int8send(origin_id) || timestamptz_send(time)
                       || {_SENT_FLOATS}, ''),
-           region, zone, agency, event.event_type, time_precision,
-           dense_rank() OVER (ORDER BY region), dense_rank() OVER (ORDER BY agency)
-    FROM {{event}} AS event JOIN geocat.origin ON origin.id = event.origin_id
+           region, zone, agency, event.event_type, time_precision
+    FROM {{event}} AS event JOIN geocat.origin ON origin.id = event.origin_id {{where}}
     GROUP BY region, zone, agency, event.event_type, time_precision"""
+# Ranks follow the database's collation, as `query` sorts.
+_RANKS = """
+    SELECT dense_rank() OVER (ORDER BY region), dense_rank() OVER (ORDER BY agency)
+    FROM unnest(%s::text[], %s::text[]) WITH ORDINALITY AS label (region, agency, n) ORDER BY n"""
 _SHAPES = ("near", "along", "radius_km", "within")
 _KNOWN_FILTERS = (
     *("region", "zone", "year", "start", "end", "min_m", "max_m", "min_depth", "max_depth"),
@@ -56,12 +62,14 @@ class EventColumns:
     labels: pd.DataFrame  # region, zone, agency, event_type, time_precision; and `events`
 
     @classmethod
-    def read(cls, connection: Connection, event: FromClause) -> "EventColumns":
-        statement = _PACKED.format(event=event.fullname)  # type: ignore[attr-defined]
+    def read(
+        cls, connection: Connection, event: FromClause, only: Ids | None = None
+    ) -> "EventColumns":
+        """Of every event, or `only` of these."""
+        listed = "" if only is None else ",".join(map(str, only.tolist()))
+        where = "" if only is None else f"WHERE event.event_id = ANY ('{{{listed}}}')"
+        statement = _PACKED.format(event=event.fullname, where=where)  # type: ignore[attr-defined]
         groups = driver(connection).execute(statement.encode(), binary=True).fetchall()
-        labels = pd.DataFrame(
-            [row[1:] for row in groups], columns=[*_LABELS, "region_rank", "agency_rank"]
-        )
         sizes = np.array([len(row[0]) // _RECORD.itemsize for row in groups], int)
         records = np.frombuffer(b"".join(row[0] for row in groups), _RECORD)
         ids, times = records["event_id"].astype(np.int64), records["time"].astype(np.int64)
@@ -72,8 +80,50 @@ class EventColumns:
             time=_POSTGRES_EPOCH + times[order].astype("timedelta64[us]"),
             **{name: records[name].astype(float)[order] for name in _FLOATS},
             group=np.arange(len(groups)).repeat(sizes)[order],
-            labels=labels.assign(events=sizes),
+            labels=_labels(connection, [row[1:] for row in groups], sizes),
         )
+
+    def refreshed(self, connection: Connection, event: FromClause, ids: Ids) -> "EventColumns":
+        """What `read` would give, if no events but these were added, altered or taken away."""
+        if not len(ids):
+            return self
+        fresh = self.read(connection, event, ids)
+        gone = np.flatnonzero(np.isin(self.event_id, ids))
+        runs = _runs(len(self), gone, self._rows_for(fresh))
+
+        def spliced(old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+            return np.concatenate([(new if is_new else old)[rows] for is_new, rows in runs])
+
+        left = self.labels["events"] - np.bincount(self.group[gone], minlength=len(self.labels))
+        sizes: Counter[_Label] = Counter()
+        for label, size in zip(
+            self._keys + fresh._keys, [*left, *fresh.labels["events"]], strict=True
+        ):
+            sizes[label] += size
+        number = {label: n for n, label in enumerate(+sizes)}
+        old, new = (
+            np.array([number.get(label, -1) for label in one._keys], np.intp).take(one.group)
+            for one in (self, fresh)
+        )
+        columns = EventColumns(
+            **{name: spliced(getattr(self, name), getattr(fresh, name)) for name in _RECORD_NAMES},
+            group=spliced(old, new),
+            labels=_labels(connection, list(number), np.array([sizes[n] for n in number], int)),
+        )
+        columns.m = spliced(self.m, fresh.m)  # quicker than rounding them all again
+        return columns
+
+    def _rows_for(self, others: "EventColumns") -> Rows:
+        """Before which row each of the others belongs."""
+        rows, ends = (self.time.searchsorted(others.time, side) for side in ("left", "right"))
+        for n in np.flatnonzero(ends > rows):
+            rows[n] += self.event_id[rows[n] : ends[n]].searchsorted(others.event_id[n])
+        return rows
+
+    @property
+    def _keys(self) -> list[_Label]:
+        labels = self.labels[list(_LABELS)].astype(object)
+        return list(labels.where(labels.notna(), None).itertuples(index=False, name=None))
 
     def __len__(self) -> int:
         return len(self.event_id)
@@ -135,6 +185,29 @@ class EventColumns:
         if name == "time":
             return self.time.view(np.int64)
         return getattr(self, {"m": "m_exact", "depth": "depth_km"}.get(name, name))
+
+
+def _labels(connection: Connection, labels: list[_Label], sizes: NDArray[Any]) -> pd.DataFrame:
+    ranked = [[label[_LABELS.index(name)] for label in labels] for name in ("region", "agency")]
+    ranks = driver(connection).execute(_RANKS.encode(), ranked).fetchall()
+    rows = [(*label, *rank) for label, rank in zip(labels, ranks, strict=True)]
+    return pd.DataFrame(rows, columns=[*_LABELS, "region_rank", "agency_rank"]).assign(events=sizes)
+
+
+def _runs(length: int, gone: Rows, places: Rows) -> list[tuple[bool, slice]]:
+    """Old and new rows in their order, as slices, which copy far quicker than single rows.
+
+    The old rows in `gone` are left out, and new row n comes before old row `places[n]`.
+    """
+    cuts = [(row, False, n) for n, row in enumerate(places.tolist())]
+    cuts += [(row, True, 0) for row in gone.tolist()]
+    runs, start = [], 0
+    for row, is_gone, n in sorted(cuts):
+        runs.append((False, slice(start, row)))
+        if not is_gone:
+            runs.append((True, slice(n, n + 1)))
+        start = row + is_gone
+    return [*runs, (False, slice(start, length))]
 
 
 def left_to_sql(filters: Filters) -> tuple[Filters, Filters]:
