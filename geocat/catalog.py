@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from geocat.analysis.clusters.method import USUAL_METHOD, Method
@@ -42,6 +43,7 @@ from geocat.rules.stored import means_in_use, require_version, upgrade_notes
 from geocat.store import journal, measured, query, sources
 from geocat.store.backup import back_up
 from geocat.store.browsing import Browser
+from geocat.store.bulk import Ids
 from geocat.store.check import differences
 from geocat.store.derivation import derive
 from geocat.store.event_search import EventSearch
@@ -363,6 +365,17 @@ class Catalog:
         """A warning if these imports, or any, seem to repeat events and were never merged."""
         return duplicates.warnings(self.database, sources)
 
+    def doubles(
+        self, *, rules: RulesLike | None = None, strict: bool = False, **filters: Any
+    ) -> duplicates.Doubles:
+        """How many of the events that pass the filters `merge` would join to others."""
+        return duplicates.in_selection(self._reader, Filters(**filters), rules, strict)
+
+    def doubles_among(self, ids: Sequence[int] | Ids, quick: bool = False) -> duplicates.Doubles:
+        """Like `doubles`, for these events. `quick` judges over 5,000 of them from a sample."""
+        with self.database.transaction(snapshot=True) as connection:
+            return duplicates.among(connection, np.asarray(ids, np.int64), quick)
+
     def review(
         self,
         kinds: Sequence[str] = (),
@@ -374,10 +387,13 @@ class Catalog:
         """What needs a person, worst first. `limit` cuts the findings, not the events.
 
         Dismissed findings are left out, and counted in the table's `attrs["dismissed"]`. With
-        `dismissed`, they alone are listed, with who dismissed them and why.
+        `dismissed`, they alone are listed, with who dismissed them and why. If the events hold
+        unmerged doubles, `attrs["warnings"]` says so.
         """
         limit = filters.pop("limit", None)
-        return review(self._reader, names(kinds), map, lang, limit, Filters(**filters), dismissed)
+        found = review(self._reader, names(kinds), map, lang, limit, Filters(**filters), dismissed)
+        found.attrs["warnings"] = self.doubles(**filters).warnings()
+        return found
 
     def map(
         self,
@@ -409,7 +425,7 @@ class Catalog:
         """The `energy()` and `level()` of `stats`, summed in the database, and so much quicker."""
         with self._reader.reading(rules, strict) as (connection, event, rule_set, layer):
             sums = sums_of(connection, event, Filters(**filters), rule_set, layer)
-        sums.notes += self.duplicate_warnings()
+        sums.notes += self.doubles(rules=rules, strict=strict, **filters).warnings()
         return sums
 
     def grid(
@@ -462,7 +478,7 @@ class Catalog:
         result = calibrate(
             self.select(filters, rules), x, y, any_type=bool(filters.type), **options
         )
-        result.notes += self.duplicate_warnings()
+        result.notes += duplicates.in_selection(self._reader, filters, rules).warnings()
         return result
 
     def store_measurement(

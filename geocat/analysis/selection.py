@@ -39,7 +39,7 @@ def statistics_of(
         _years(reader.years(), filters),
         _regions(layer, filters),
         _areas(layer, filters),
-        remarks + notes + duplicates.warnings(reader.database),
+        remarks + notes + duplicates.in_selection(reader, filters, rules, strict).warnings(),
         _period(filters),
     )
 

@@ -76,7 +76,8 @@ def write_yearbook(
             if not len(unified):
                 raise GeocatError(tr("there are no events in {year}", year=year))
             sums = sums_of(connection, event, Filters(), rule_set, layer)
-            notes = sums.notes + duplicates.warnings(reader.database)
+            doubles = duplicates.among(connection, unified.derived["event_id"].to_numpy())
+            notes = sums.notes + doubles.warnings()
             manifest = _manifest(connection, unified, year, lang, strict, chosen)
             decisions = decisions_about(connection, unified)
         edition, parts = divide(unified, sums, year, say, chosen)

@@ -1,6 +1,7 @@
 """Merging, the findings that need a person, and dismissing the harmless ones."""
 
 from dataclasses import asdict
+from operator import not_
 from pathlib import Path as Folder
 from typing import Annotated, Any
 
@@ -13,7 +14,7 @@ from geocat.merge.review import KINDS
 from geocat.merge.review.findings import KEY_PATTERN
 from geocat.store.filters import names
 from geocat.web.api.event.explanation import with_names
-from geocat.web.api.event.parameters import Reason, Version, refusing
+from geocat.web.api.event.parameters import Id, Reason, Version, refusing
 from geocat.web.context import StartJob, TheCatalog
 from geocat.web.filters import FilterParameters, Word
 from geocat.web.jobs import JobState
@@ -90,10 +91,14 @@ class Findings(BaseModel):
     by_kind: dict[str, int] = Field(description="Of every kind")
     dismissed: int = Field(description="Of every kind")
     findings: list[Finding]
+    needs_merge: bool = Field(
+        False, exclude_if=not_, description="Present if the selection holds unmerged doubles"
+    )
 
 
 class Dismissal(BaseModel):
     reason: Reason
+    event_id: Id | None = Field(None, description="The finding's event, for the history")
 
 
 @router.get("/merge")
@@ -143,6 +148,7 @@ def list_findings(asked: Annotated[ReviewParameters, Query()], catalog: TheCatal
         by_kind=every["kind"].value_counts().to_dict(),
         dismissed=every.attrs["dismissed"],
         findings=findings,
+        needs_merge=bool(every.attrs["warnings"]),
     )
 
 
@@ -150,7 +156,7 @@ def list_findings(asked: Annotated[ReviewParameters, Query()], catalog: TheCatal
 def dismiss(key: Key, dismissal: Dismissal, catalog: TheCatalog) -> None:
     """Leave a finding out of review. That outlasts merges, new imports and backups."""
     with refusing():
-        catalog.dismissals.dismiss(key, dismissal.reason)
+        catalog.dismissals.dismiss(key, dismissal.reason, dismissal.event_id)
 
 
 @router.delete("/review/dismissals/{key}", status_code=204)

@@ -65,7 +65,7 @@ class Chapter(BaseModel):
 
 class Unreviewed(BaseModel):
     findings: dict[str, int] = Field(description="How many of each kind are open")
-    needs_merge: bool = Field(description="Whether imports seem to repeat each other's events")
+    needs_merge: bool = Field(description="Whether the year holds unmerged doubles")
 
 
 @router.get("")
@@ -98,9 +98,10 @@ def get_year(
 @router.get("/years/{year}/unreviewed")
 def get_unreviewed(year: Year, catalog: TheCatalog) -> Unreviewed:
     """What the review still finds in a year."""
+    found = catalog.review(year=year)
     return Unreviewed(
-        findings=catalog.review(year=year)["kind"].value_counts().to_dict(),
-        needs_merge=bool(catalog.duplicate_warnings()),
+        findings=found["kind"].value_counts().to_dict(),
+        needs_merge=bool(found.attrs["warnings"]),
     )
 
 

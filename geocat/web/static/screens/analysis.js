@@ -2,6 +2,7 @@
 
 import { get, queryText } from "../shell/api.js";
 import { fill, h } from "../shell/dom.js";
+import { doublesIn } from "../shell/doubles.js";
 import { tr } from "../shell/words.js";
 import * as declustering from "./analysis/declustering.js";
 import * as grid from "./analysis/grid.js";
@@ -37,11 +38,16 @@ export async function show(main, { id, query, signal }) {
   };
   state.onChange(point);
   point();
+  const doubles = h("div", { class: "unmerged", role: "status" });
+  const showDoubles = doublesIn(doubles, signal);
+  state.onChange(() => showDoubles(state.filters()));
+  showDoubles(state.filters());
+  const tabs = h("nav", { class: "tabs", "aria-label": tr("Kinds of analysis") }, links, back);
   const body = h("div", { class: `tab ${id}` });
   fill(
     main,
     filterPanel(state, overview),
-    h("nav", { class: "tabs", "aria-label": tr("Kinds of analysis") }, links, back),
+    h("div", {}, tabs, doubles),
     h("h1", { class: "unseen" }, tab.title),
     body,
   );

@@ -1,9 +1,11 @@
 // Explore: a map, a histogram and a table of the selected events, which follow one another.
 
 import { get, queryText } from "../shell/api.js";
+import "../shell/clicks.js";
 import { wayToDecluster } from "../shell/clusters.js";
 import { causeOf, isAbort } from "../shell/dialogs.js";
 import { button, emptyState, fill, h, note } from "../shell/dom.js";
+import { doublesIn } from "../shell/doubles.js";
 import { canEdit } from "../shell/session.js";
 import { count, tr, trn } from "../shell/words.js";
 import { filterPanel } from "./explore/filters.js";
@@ -34,7 +36,19 @@ export async function show(main, { query, signal }) {
   const point = () => (analyse.href = `#/analysis/section${queryText(state.selection())}`);
   state.onChange(point);
   point();
-  const summary = h("div", { class: "summary row" }, total, details, analyse, actions);
+  const add = canEdit() && h("a", { class: "add", href: "#/event/new" }, tr("Add an event"));
+  const doubles = h("div", { class: "unmerged", role: "status" });
+  const showDoubles = doublesIn(doubles, signal);
+  const summary = h(
+    "div",
+    { class: "summary row" },
+    total,
+    details,
+    add,
+    analyse,
+    actions,
+    doubles,
+  );
   fill(main, filterPanel(state, overview), summary, problem, results);
   const map = eventMap(frame, state, signal, list.highlight);
 
@@ -69,6 +83,7 @@ export async function show(main, { query, signal }) {
     const remedy =
       error?.status >= 400 && error.status < 500 ? advice : button(tr("Try again"), refresh);
     fill(problem, error && note("error", causeOf(error), h("div", {}, remedy)));
+    showDoubles(state.filters());
     if (!error) return;
     fill(total, tr("The events cannot be shown"));
     for (const action of actions) action.disabled = true;

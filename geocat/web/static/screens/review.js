@@ -79,7 +79,8 @@ export async function show(main, { query, signal }) {
       ]);
       ({ findings, total } = found);
       filters.showCounts(found);
-      fill(instead, !total && nothingFound(overview.events, chosen));
+      const due = found.needs_merge && !chosen.dismissed;
+      fill(instead, due ? mergeIsDue(total) : !total && nothingFound(overview.events, chosen));
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const again = button(tr("Try again"), () => load(true, key));
@@ -99,6 +100,17 @@ export async function show(main, { query, signal }) {
     waiting.textContent = n
       ? trn("{n} import is not merged yet", "{n} imports are not merged yet", n)
       : "";
+  };
+
+  /** @param {number} others the number of findings */
+  const mergeIsDue = (others) => {
+    const text = tr("Some of these earthquakes seem to be in the catalogue twice.");
+    const way = canEdit()
+      ? tr("Merge them first: only then do disagreements between their solutions show.")
+      : tr("An editor can merge them.");
+    if (others) return note("warning", `${text} ${way}`);
+    const start = button(tr("Merge now…"), () => perform({ run: merge }), { class: "primary" });
+    return emptyState(tr("A merge is due"), h("p", {}, `${text} ${way}`), canEdit() && start);
   };
 
   const filters = reviewFilters(overview, query, () => {

@@ -1,12 +1,15 @@
 // Following long work on the server, with its progress and a way to cancel it.
 
 import { ApiError, get, remove } from "./api.js";
+import "./clicks.js";
 import { modal } from "./dialogs.js";
 import { button, h } from "./dom.js";
 import { sentence, tr } from "./words.js";
 
 /** @typedef {{ id: string, status: string, step: string | null, share: number | null, result: any,
  *   files: string[], error: string | null, error_status: number | null }} Job */
+
+const SECOND_PRESS_MS = 600;
 
 /** Show a job's progress in `place`, or else in a dialog, and give the job once it is done.
  * A failed job throws an ApiError, and a cancelled one an AbortError, which is never shown.
@@ -16,13 +19,10 @@ export async function followJob(title, started, place) {
   const step = h("p", { class: "muted" }, tr("Starting…"));
   const bar = h("progress", { "aria-label": title });
   const cancel = async () => remove(`jobs/${(await started).id}`);
-  const panel = h(
-    "div",
-    { class: "stack job" },
-    bar,
-    step,
-    h("div", {}, button(tr("Stop"), cancel)),
-  );
+  // It may appear under the pointer, or take the focus, as the person presses a second time.
+  const stop = button(tr("Stop"), cancel, { disabled: true });
+  setTimeout(() => (stop.disabled = false), SECOND_PRESS_MS);
+  const panel = h("div", { class: "stack job" }, bar, step, h("div", {}, stop));
   const shown = place ? place.appendChild(panel) : modal(title, panel);
   shown.addEventListener("cancel", (event) => event.preventDefault());
   try {

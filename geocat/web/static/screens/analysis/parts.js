@@ -3,7 +3,6 @@
 import { blob } from "../../shell/api.js";
 import { causeOf, isAbort } from "../../shell/dialogs.js";
 import { button, field, fill, h, note } from "../../shell/dom.js";
-import { canEdit } from "../../shell/session.js";
 import { number, sentence, tr } from "../../shell/words.js";
 import { group, numbers, typed } from "../explore/controls.js";
 import { formatList, languageChoice, MAPS, saveFile, TABLES } from "../explore/saving.js";
@@ -60,18 +59,13 @@ export function noteList(notes, { regions }) {
   const names = new Map(regions.map((/** @type {any} */ one) => [one.code, one.name]));
   /** @param {string} text */
   const worded = (text) =>
-    text.includes("`geocat merge`")
-      ? [
-          tr("Some earthquakes seem to be in the catalogue twice."),
-          " ",
-          canEdit() && h("a", { href: "#/review" }, tr("Merge them in Review")),
-        ]
-      : sentence(
-          plain(text)
-            .replace(/^all(?=:)|(?<=[:,] )all\b/, tr("All events"))
-            .replace(/(?<=^|[:,] )\w+(?=[:,]|$)/g, (code) => names.get(code) ?? code),
-        );
-  const told = notes.filter((text) => !/ 0 (events|событий) /.test(text));
+    sentence(
+      plain(text)
+        .replace(/^all(?=:)|(?<=[:,] )all\b/, tr("All events"))
+        .replace(/(?<=^|[:,] )\w+(?=[:,]|$)/g, (code) => names.get(code) ?? code),
+    );
+  // The screen itself tells of doubles, above the tab.
+  const told = notes.filter((text) => !/ 0 (events|событий) |`geocat merge`/.test(text));
   const lines = told.map((text) => h("li", {}, worded(text)));
   return lines.length > 0 && h("ul", { class: "notes" }, lines);
 }

@@ -1,7 +1,7 @@
 // Finished yearbooks: reading one, and downloading it whole or a file at a time.
 
 import { address, download } from "../../shell/api.js";
-import { button, h } from "../../shell/dom.js";
+import { button, h, note } from "../../shell/dom.js";
 import { localTime, number, tr } from "../../shell/words.js";
 
 /** @typedef {{ id: string, year: number, lang: string, made: string, made_by: string,
@@ -67,6 +67,7 @@ function entry(edition, sets, isNewest) {
   const rules = sets.find(({ name }) => name === edition.rules)?.title ?? edition.rules;
   // The other notes are for the command line; this screen says the same before the building.
   const counts = edition.notes.find((text) => text.startsWith(`${year}: `))?.replace(/^.*?: /, "");
+  const hasDoubles = edition.notes.some((text) => text.includes("`geocat merge`"));
   return h(
     "article",
     { class: "edition" },
@@ -77,6 +78,7 @@ function entry(edition, sets, isNewest) {
       h("small", {}, `${localTime(made)} · ${made_by}`),
     ),
     h("p", {}, counts),
+    hasDoubles && note("warning", tr("It was built while the year had unmerged doubles.")),
     h("small", {}, tr("Rules: {title}", { title: rules })),
     h("div", { class: "row" }, books, read, whole),
     h(

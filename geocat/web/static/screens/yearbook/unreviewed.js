@@ -11,7 +11,7 @@ export function unreviewed({ findings, needs_merge }, year) {
   if (!total && !needs_merge)
     return note("good", tr("Nothing in this year is waiting for review."));
   const twice = tr(
-    "The imported files seem to repeat each other's events. Merge them first, or the yearbook will count those twice.",
+    "Some of this year's earthquakes seem to be in the catalogue twice. Merge them first, or the yearbook will count them twice.",
   );
   const open = trn(
     "{n} finding is still open. You can build the yearbook anyway.",
