@@ -250,7 +250,7 @@ export async function storeItems(items) {
     }
     // It is read as in the preview, whatever has been remembered since.
     const asSeen = { columns: {}, ...options, confirmed: preview?.losses.token };
-    const reason = preview && item.reason?.trim();
+    const reason = preview ? item.reason?.trim() : undefined;
     try {
       const job = await run(item, "imports", { ...asSeen, reason, remember: item.remember });
       if (item.mode.replace) replacedBy.set(item.mode.replace, item.upload);
