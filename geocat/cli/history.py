@@ -52,7 +52,7 @@ def _list(
     if for_reading and language() != "en":
         table["kind"] = table["kind"].map(kind_name)
     if for_reading:
-        table["time"] = table["time"].dt.floor("s")
+        table["time"] = table["time"].dt.strftime("%Y-%m-%d %H:%M:%S UTC")
     # The newest changes matter most, and a screen would get only the first rows.
     print_table(table, "table" if for_reading else format)
 
