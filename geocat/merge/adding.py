@@ -113,7 +113,7 @@ def _read(typed: Mapping[str, Any]) -> tuple[str | None, dict[str, Value]]:
         raise GeocatError(tr("a place needs both latitude and longitude, or neither"))
     if "type_certainty" in values and "event_type" not in values:
         raise GeocatError(tr("this solution gives no kind to be certain of; set event_type too"))
-    return agency_code(agency), values
+    return agency_code(agency), {**values}
 
 
 def _line(cells: list[str]) -> str:

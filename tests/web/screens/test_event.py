@@ -113,6 +113,7 @@ def test_an_event_is_typed_in_and_slips_are_questioned(server, catalog, visit, w
     assert list(catalog.decisions.journal()["kind"]) == ["correct", "join", "split"]
 
 
+@pytest.mark.slow
 def test_going_back_closes_a_dialog(server, catalog, visit, write):
     catalog.import_files(write(table({"Ks": 9}, {"time": "2021-01-01T00:00:01", "Ks": 10})))
     page = visit(server, "event/1")

@@ -26,7 +26,7 @@ export function showAdding(main, signal) {
   }
   const { fields, typed, controlOf } = valueFields();
   const question = slipQuestion();
-  const [problem, outcome] = [h("div"), h("div", { class: "stack", role: "status" })];
+  const [problem, outcome] = [h("div"), h("div", { class: "stack preview", role: "status" })];
   const reason = h("input", { required: true, maxlength: 500, pattern: ".*\\S.*" });
   const accept = h("button", { class: "primary" }, tr("Add the event"));
   /** @param {unknown} error @param {Map<string, string>} values */
@@ -69,7 +69,9 @@ export function showAdding(main, signal) {
       if (!signal.aborted) location.replace(`#/event/${added.event_id}`);
       return;
     } catch (error) {
-      if (!isAbort(error)) fill(problem, note("error", worded(error, values)));
+      if (isAbort(error))
+        preview(); // it lists the doubts, and a double may have come since
+      else fill(problem, note("error", worded(error, values)));
       if (error instanceof ApiError) controlOf(faultIn(error, values)?.column)?.focus();
     }
     accept.ariaBusy = null;

@@ -27,8 +27,12 @@ export function slipQuestion() {
         const text = doubts.map((one) => `${sentence(decimals(one))}.`).join("\n");
         fill(
           element,
-          note("warning", h("b", {}, tr("Is this right? Nothing is stored yet.")), "\n", text),
-          h("label", { class: "check" }, tick, tr("I have checked: it is right")),
+          note(
+            "warning",
+            h("b", {}, tr("Is this right? Nothing is stored yet.")),
+            h("div", { class: "doubts" }, text),
+          ),
+          h("label", { class: "row" }, tick, tr("I have checked: it is right")),
         );
         element.hidden = false;
         tick.focus();
