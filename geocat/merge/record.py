@@ -78,7 +78,7 @@ def _typed_in(one: Row[Any]) -> str:
     return tr(
         "typed in by {author} on {date}, as change {change}: {reason}",
         author=one.author,
-        date=f"{one.made_at:%Y-%m-%d}",
+        date=one.made_at.date(),
         change=one.change,
         reason=one.reason,
     )
