@@ -7,14 +7,16 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import partial
 from importlib.resources import files
-from itertools import cycle
+from itertools import count, cycle
 from pathlib import Path
 from typing import Any
 
 import grids
 import psycopg
+import releases
 import shapely
 from yearbook import yearbook
 
@@ -32,6 +34,7 @@ import workbench
 from measuring import RUNS, Cost, faster, heading, in_turn, median, process, program, slower, timed
 
 ROWS = 1_000_000  # --rows changes it
+BEFORE_HISTORY = "e380bf8"  # the last release that recorded no history
 PLACES = {
     "box": {"bbox": (150, 50, 151.4, 51.4)},
     "radius": {"near": (50.7, 150.7), "radius_km": 70},
@@ -107,6 +110,57 @@ def imports(folder: Path) -> None:
     for scales, job in ((3, "import, three magnitudes"), (1, "import, one magnitude")):
         path = seeded.catalogue(folder, ROWS, scales=scales)
         faster(job, *in_turn(partial(first_import, folder, path), partial(by_script, folder, path)))
+
+
+def import_history(folder: Path) -> None:
+    """What the history costs an import. Each geocat makes its database before the clock starts."""
+
+    def imported(code: Path, path: Path) -> Cost:
+        run, db = releases.command_of(code), ("--db", folder / "own")
+        try:
+            run("db", "start", *db)
+            return run("import", path, *db)
+        finally:
+            run("db", "stop", *db)
+            shutil.rmtree(folder / "own")
+
+    codes = releases.CHECKOUT, releases.code_of(BEFORE_HISTORY, folder)
+    for scales, job in ((3, "import, three magnitudes"), (1, "import, one magnitude")):
+        path = seeded.catalogue(folder, ROWS, scales=scales)
+        costs = in_turn(*(partial(imported, code, path) for code in codes))
+        slower(job, *costs, f"beside {BEFORE_HISTORY}")
+
+
+def replace(folder: Path) -> None:
+    """A file is replaced by itself in another time zone, and that is undone."""
+
+    def both(rows: int) -> tuple[Cost, Cost]:
+        path = seeded.catalogue(folder, rows, zoned=False)
+        # This ties each id to its latitude, which the zone does not change.
+        paired = "SELECT sum(event_id * (round(latitude * 1000)::int + 1)) FROM geocat.catalog"
+        earliest = "SELECT min(time) FROM geocat.origin"
+        with database(folder) as catalog:
+
+            def state() -> tuple[Any, Any]:
+                return catalog.sql(paired).iat[0, 0], catalog.sql(earliest).iat[0, 0]
+
+            command(catalog, "import", path)
+            settled(catalog)
+            ids, start = state()
+            replacing = command(catalog, "import", path, "--replace", 1, "--timezone", "+3")
+            assert state() == (ids, start - timedelta(hours=3))
+            settled(catalog)
+            undoing = command(catalog, "history", "undo", catalog.history.latest()[0])
+            assert state() == (ids, start)
+        return replacing, undoing
+
+    rounds = [(*both(ROWS), *both(ROWS // 10)) for _ in range(RUNS)]
+    costs = [median(list(some)) for some in zip(*rounds, strict=True)]
+    for job, large, small in zip(
+        ("replace, shifted zone", "  its undo"), costs[:2], costs[2:], strict=True
+    ):
+        memory = f"{large.megabytes / small.megabytes:.1f}× the memory"
+        slower(job, large, small, f"beside a tenth; {memory}")
 
 
 def rules_use(folder: Path) -> None:
@@ -297,6 +351,22 @@ def explore(folder: Path) -> None:
         slower(f"  {name}", changes[1][name], small, "beside 10,000 events")
 
 
+def corrected(folder: Path) -> None:
+    """Explore just after one correction, beside Explore when nothing has changed."""
+    with (
+        filled(folder) as (catalog, _),
+        serving.running(catalog) as server,
+        workbench.chromium() as browser,
+    ):
+        events = count(1)
+
+        def correct() -> None:
+            catalog.decisions.correct(next(events), {"depth_km": 12.5}, "benchmark")
+
+        for name, costs in workbench.after_a_write(browser, server, correct).items():
+            slower(f"corrected, {name}", *costs, "beside the usual")
+
+
 def grid(folder: Path) -> None:
     grids.b_values(ROWS // 10)
 
@@ -319,9 +389,16 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     every = unify, imports, rules_use, query_csv, stats_energy, import_scaling, yearbook
     analysis = decluster, grid
+    history = import_history, replace, corrected
     jobs = {
         job.__name__: job
-        for job in (*every, store, served, fdsn, explore, drag, readers, web_map, merge, *analysis)
+        for some in (
+            every,
+            (store, served, fdsn, explore, drag, readers, web_map, merge),
+            analysis,
+            history,
+        )
+        for job in some
     }
     parser = argparse.ArgumentParser(description="Time each job beside its baseline.")
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"of {', '.join(jobs)}")

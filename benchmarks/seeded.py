@@ -15,12 +15,19 @@ SAMPLES = Path(__file__).parents[1] / "tests/data"
 _ROWS_AT_ONCE = 1_000_000
 
 
-def catalogue(folder: Path, rows: int, agencies: int = 1, scales: int = 1) -> Path:
-    """Events all over the regions, one in ten minutes, each seen by so many agencies."""
-    path = folder / f"{rows}-{agencies}-{scales}.csv"
+def catalogue(
+    folder: Path, rows: int, agencies: int = 1, scales: int = 1, zoned: bool = True
+) -> Path:
+    """Events all over the regions, one in ten minutes, each seen by so many agencies.
+
+    Unless `zoned`, the times do not say that they are in UTC.
+    """
+    path = folder / f"{rows}-{agencies}-{scales}-{zoned:d}.csv"
     if not path.exists():
         starts = range(0, rows, _ROWS_AT_ONCE)
         parts = (_rows(n, min(rows - n, _ROWS_AT_ONCE), agencies, scales) for n in starts)
+        if not zoned:
+            parts = (one.assign(time=one["time"].dt.tz_localize(None).astype(str)) for one in parts)
         with path.open("wb") as file:
             write_csv(parts, file)
     return path

@@ -9,7 +9,7 @@ from itertools import count
 import psycopg
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from measuring import RUNS, Cost, median
+from measuring import RUNS, Cost, in_turn, median
 from serving import Server
 
 _FRAME = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -64,6 +64,49 @@ def first_picture(browser: Browser, server: Server, url: str | None = None) -> t
             page.wait_for_load_state("networkidle")
             size = page.evaluate(_BYTES) / 1e6
     return median(costs), size
+
+
+def after_a_write(
+    browser: Browser, server: Server, write: Callable[[], None]
+) -> dict[str, list[Cost]]:
+    """The picture after a write, and after none: on opening, on coming back, and on a pan."""
+
+    def opening(before: Callable[[], None]) -> Cost:
+        before()
+        with _opened(browser, server) as fresh:
+            cost = Cost(_next_picture(fresh)["ended"] / 1000)
+            _rest(fresh)
+        return cost
+
+    def coming_back(before: Callable[[], None]) -> Cost:
+        page.evaluate("location.hash = '#/event/1'")
+        page.locator(".screen.event h1").wait_for()
+        page.locator("body:not(.waiting)").wait_for()
+        before()
+        began = page.evaluate("location.hash = '#/explore', performance.now()")
+        cost = Cost((_next_picture(page)["ended"] - began) / 1000)
+        _rest(page)
+        return cost
+
+    def pan(before: Callable[[], None]) -> Cost:
+        before()
+        page.locator(".leaflet-container").press(("ArrowRight", "ArrowLeft")[next(numbers) % 2])
+        picture = _next_picture(page)
+        return Cost((picture["ended"] - picture["began"]) / 1000)
+
+    numbers, ways = count(), {"first picture": opening, "coming back": coming_back, "pan": pan}
+    with _opened(browser, server) as page:
+        _next_picture(page)
+        _rest(page)
+        return {
+            name: in_turn(partial(way, write), partial(way, lambda: None))
+            for name, way in ways.items()
+        }
+
+
+def _rest(page: Page) -> None:
+    """Wait for the question about doubles, which follows the picture."""
+    page.locator(".unmerged:not([aria-busy])").wait_for(state="attached")
 
 
 def changes(browser: Browser, server: Server) -> dict[str, Cost]:

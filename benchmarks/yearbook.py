@@ -1,10 +1,6 @@
 """The yearbook beside the first release's, and a real year beside a small one."""
 
-import io
 import os
-import subprocess
-import sys
-import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
+from releases import CHECKOUT, code_of, command_of
 
 from geocat.regions import builtin_layer
 
-from measuring import Cost, faster, in_turn, program, slower
+from measuring import Cost, faster, in_turn, slower
 
-RELEASE, CHECKOUT = "11b5827", Path(__file__).parents[1]
+RELEASE = "11b5827"
 # The earthquakes with M of 4.1 and above in each region in 2016.
 _COUNTS = {
     **{"north_caucasus": 5, "altai_sayan": 4, "baikal": 17, "amur_primorye": 6},
@@ -51,7 +48,7 @@ def seeded_year(path: Path, rows: int) -> Path:
 def _builder(code: Path, folder: Path, rows: int) -> Iterator[partial[Cost]]:
     """A function that times the yearbook of the geocat in `code`, on a database of its own."""
     folder.mkdir()
-    geocat = partial(program, "env", f"PYTHONPATH={code}", sys.executable, "-P", "-m", "geocat")
+    geocat = command_of(code)
     db = ("--db", os.fspath(folder / "db"))
     try:
         geocat("import", seeded_year(folder / "year.csv", rows), *db)
@@ -61,12 +58,9 @@ def _builder(code: Path, folder: Path, rows: int) -> Iterator[partial[Cost]]:
 
 
 def yearbook(folder: Path) -> None:
-    archive = subprocess.check_output(["git", "-C", CHECKOUT, "archive", RELEASE])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "release", filter="data")
     with (
         _builder(CHECKOUT, folder / "ours", 497) as ours,
-        _builder(folder / "release", folder / "theirs", 497) as theirs,
+        _builder(code_of(RELEASE, folder), folder / "theirs", 497) as theirs,
     ):
         small, released = in_turn(ours, theirs)
     faster("yearbook, 497 events", small, released, f"beside {RELEASE}, which makes no book")
