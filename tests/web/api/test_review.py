@@ -64,3 +64,10 @@ def test_a_dismissed_finding_stays_dismissed(server, catalog, cli, write, monkey
     monkeypatch.setattr(review, "MOST_EVENTS", 0)
     assert server.client.get("/api/review").status_code == 413
     assert listed("year=1999")["total"] == 0
+
+
+def test_a_dismissal_shows_in_the_history_of_its_event(server, catalog):
+    catalog.import_files(TYPO)
+    address = f"/api/review/dismissals/{catalog.review()['key'][0]}"
+    assert server.client.put(address, json={"reason": "real", "event_id": 1}).status_code == 204
+    assert list(catalog.history.changes(event=1)["kind"]) == ["import", "dismissal"]
