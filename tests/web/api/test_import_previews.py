@@ -74,6 +74,9 @@ def test_a_layout_offers_the_zone_and_agency_that_were_last_stored(server, catal
 
     run(server, "/api/imports", later, agency="BAGSR")
     assert dry_run(server, later, inherit=ALL)["options"] == {"agency": "BAGSR"}
+    run(server, "/api/imports", LIST.replace("2020", "2022"))
+    listed = server.client.get("/api/sources").json()
+    assert [one["options"] for one in listed] == [None, {"agency": "BAGSR"}, {}]
 
 
 def test_only_the_losses_that_were_confirmed_are_stored(server, catalog, write):

@@ -139,7 +139,7 @@ def test_only_one_sheet_replaces_an_import(server, catalog, visit, write):
     catalog.import_files(write(HEADER + ROWS[0]))
     page = visit(server, "import")
     choose_files(page, CASES / "reading/explosions_sheet.xlsx", button="Заменить… quakes.csv")
-    expect(page.locator(".status")).to_have_text(["Нужен ваш ответ"] * 2)
+    expect(page.locator(".status")).to_have_text(["Нужно уточнение"] * 2)
     expect(page.get_by_role("button", name="Загрузить в каталог")).to_be_disabled()
     press(page, "Этот")
     wait_for_preview(page)

@@ -29,7 +29,9 @@ SourceId = Annotated[int, Path(ge=1, le=LARGEST_SOURCE_ID)]
 @router.get("/sources")
 def list_sources(catalog: TheCatalog) -> list[Source]:
     """Every import, oldest first."""
-    return [Source(**row) for row in rows_of(catalog.importer.sources())]
+    table = catalog.importer.sources()
+    options = table.pop("options")  # `rows_of` would give each the keys of all
+    return [Source(**row, options=own) for row, own in zip(rows_of(table), options, strict=True)]
 
 
 @router.post(

@@ -77,7 +77,7 @@ function header(item) {
     "div",
     { class: "row" },
     title,
-    button(tr("Set aside"), () => dismiss(item), leave),
+    button(tr("Discard the file"), () => dismiss(item), leave),
     tried?.summary && modeList(item),
     button(tr("Store in the catalogue"), () => storeItems([item]), store),
   );
