@@ -29,7 +29,7 @@ from geocat.intake.importer import Importer
 from geocat.merge import duplicates, merger
 from geocat.merge.decisions import Decisions
 from geocat.merge.record import EventRecord, events_near, read_event, read_record
-from geocat.merge.review import review
+from geocat.merge.review import renew_keys, review
 from geocat.merge.review.dismissals import Dismissals
 from geocat.model.bulletin import Bulletin
 from geocat.model.event_types import EARTHQUAKE
@@ -56,6 +56,7 @@ from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rule_usage import rule_usage
 from geocat.store.rules_in_use import find_rules, switch_rules
 from geocat.store.schema import make_ready
+from geocat.store.set_aside import give_back_room
 from geocat.store.user_sql import run_sql
 from geocat.store.users import Users
 
@@ -180,8 +181,11 @@ class Catalog:
 
     def purge_source(self, source: int, reason: str = "") -> int:
         """Delete the versions of an import that were set aside. Returns how many events went."""
+        renew_keys(self._reader)
         with self.database.transaction() as connection:
-            return sources.purge_source(connection, source, reason)
+            events = sources.purge_source(connection, source, reason)
+        give_back_room(self.database)
+        return events
 
     def back_up(self, path: str | PathLike[str]) -> None:
         """Save everything, with the history, in one file for `geocat db restore`."""

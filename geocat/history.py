@@ -10,15 +10,16 @@ from sqlalchemy import Connection, Select, func, select, union_all
 from geocat.common.messages import tr
 from geocat.merge import duplicates
 from geocat.merge.merger import regroup
+from geocat.merge.versions import Stale
 from geocat.model.times import TIME_DTYPE
 from geocat.postgres.database import Database
 from geocat.store import journal, reports
 from geocat.store.bulk import id_array
 from geocat.store.changes import touched_by
 from geocat.store.differences import comparing
-from geocat.store.history import rehearsal, take_turn
+from geocat.store.history import last_change, rehearsal, take_turn
 from geocat.store.summaries import Chains, read_changes, summaries
-from geocat.store.tables import change, event_change, origin, origin_aside
+from geocat.store.tables import change, event_change, origin, origin_aside, source
 from geocat.store.undo import undo
 
 _COLUMNS = {"change": "int64", "time": TIME_DTYPE}
@@ -77,25 +78,36 @@ class History:
             row = connection.execute(newest).first()
         return (row.id, row.made_at) if row else None
 
-    def undo(self, change: int, reason: str = "", dry_run: bool = False) -> Undone:
+    def undo(
+        self, change: int, reason: str = "", dry_run: bool = False, version: int | None = None
+    ) -> Undone:
         """Put back what a change replaced, or raise `InTheWay`, which names a later change.
 
-        The undoing is a change too, and undoing it makes the first one again.
+        The undoing is a change too, and undoing it makes the first one again. With
+        `version`, it is refused as `Stale` unless that is still the newest change.
         """
         database = self._database
         with rehearsal(database) if dry_run else database.transaction() as connection:
             take_turn(connection)
+            if version not in (None, last_change(connection)):
+                raise Stale(
+                    tr("the catalogue has changed since the preview, so nothing was undone")
+                )
             with comparing(connection) if dry_run else nullcontext() as found:
                 with journal.watching(connection) as lost:
                     number = undo(connection, int(change), reason, regroup)
                 (summary,) = summaries(connection, Chains(connection), [number])
                 result = Undone(number, summary, lost, events=len(touched_by(connection, number)))
-                (made,) = read_changes(connection, [number])
-                if made.source and duplicates.count_duplicates(connection, [made.source])[0]:
-                    lost.append(tr("some events now stand twice, so a merge is due"))
+                if duplicates.count_duplicates(connection, _due(connection))[0]:
+                    lost.append(tr("some events stand twice, so a merge is due"))
         if found:
             result.change, result.differences, result.events = None, found.table, found.events
         return result
+
+
+def _due(connection: Connection) -> list[int]:
+    """The imports that have changed since they were merged, or that were brought back."""
+    return list(connection.scalars(select(source.c.id).where(source.c.merge_due)))
 
 
 def _altering() -> Select:

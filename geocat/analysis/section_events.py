@@ -116,7 +116,8 @@ def section_of(
         table = table.sort_values("along_km", kind="stable")
     table = table[: filters.limit].reset_index(drop=True)
     table.attrs = {"rules": unified.rules.name, "scale": unified.rules.scale}
-    notes += [*_suspect_depths(table), *duplicates.warnings(reader.database)]
+    doubles = duplicates.in_selection(reader, _nearby(profile, filters), rules, strict)
+    notes += [*_suspect_depths(table), *doubles.warnings()]
     return Section(table, notes, profile, pd.concat(beside).dropna(), unified.layer)
 
 

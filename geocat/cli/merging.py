@@ -101,7 +101,9 @@ def review(
     kinds = table["kind"].value_counts().items()
     counts = ", ".join(f"{known_values.shown('kind', str(name))}: {n}" for name, n in kinds)
     nothing = tr("no finding is dismissed") if dismissed else tr("nothing needs review")
-    tell(counts or nothing, *[tr("wrote {path}", path=map)] * bool(map))
+    warnings = table.attrs["warnings"]
+    tell(*filter(None, [counts or ("" if warnings else nothing)]), *warnings)
+    tell(*[tr("wrote {path}", path=map)] * bool(map))
     if not dismissed and (left_out := table.attrs["dismissed"]):
         tell(
             trn(

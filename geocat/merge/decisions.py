@@ -175,9 +175,9 @@ class Decisions:
             made = last_about(connection, "decision", decision)
             if made and made.source is None:
                 with suppress(InTheWay):
-                    undo(connection, made.id, reason or "", regroup)
+                    undo(connection, made.id, reason or "", regroup, past_merges=False)
                     return
-            # Its events have been regrouped since, or it is only a part of its change.
+            # Events have been regrouped since, or it is only a part of its change.
             with recording(connection, "decision", reason or "") as change:
                 change.facts["taken_back"] = True
                 regroup(connection, flip_decision(connection, change, decision, reason or ""))

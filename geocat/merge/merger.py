@@ -8,9 +8,11 @@ from sqlalchemy import Connection
 
 from geocat.common import progress
 from geocat.common.messages import tr, trn
+from geocat.merge.crowding import CROWD_SECONDS
 from geocat.merge.grouping import Verdict, group_reports
 from geocat.merge.pairs import Windows
 from geocat.merge.versions import Stale, catalogue_version
+from geocat.model.links import linked
 from geocat.postgres.database import Database
 from geocat.store import journal, reports
 from geocat.store.bulk import Ids
@@ -88,11 +90,21 @@ def merge(
 
 
 def regroup(connection: Connection, events: Ids) -> None:
-    """Group the reports of these events alone, as `merge` would."""
-    origins = reports.origins_to_group(connection, events)
-    if len(origins):
-        windows = Windows(**reports.last_windows(connection))
-        reports.move(connection, _moves(connection, origins, windows))
+    """Group as `merge` would, but only these events and those that trade reports with them."""
+    own = reports.origins_to_group(connection, events)
+    if own.empty:
+        return
+    windows = Windows(**reports.last_windows(connection))
+    # Whether two solutions are joined depends on how crowded their neighbourhood is.
+    reach = CROWD_SECONDS + windows.reach_seconds
+    origins = reports.origins_to_group(
+        connection, reports.events_around(connection, own["id"].to_numpy(), reach)
+    )
+    moves = _moves(connection, origins, windows)
+    ids, ends = np.unique(moves[["old_event_id", "event_id"]].to_numpy(), return_inverse=True)
+    old, new = ends.reshape(-1, 2).T
+    traders = linked(len(ids), old, new)
+    reports.move(connection, moves[np.isin(traders[old], traders[np.isin(ids, events)])])
 
 
 def _event_counts(origins: pd.DataFrame, moves: pd.DataFrame) -> tuple[int, int]:

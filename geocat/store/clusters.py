@@ -21,7 +21,8 @@ from geocat.regions import Layer
 from geocat.store import tables
 from geocat.store.bulk import copy_in, copy_out
 from geocat.store.filters import Filters, names
-from geocat.store.tables import cluster_member, declustering, origin, write_mark
+from geocat.store.history import write_marks
+from geocat.store.tables import cluster_member, declustering, origin
 
 OF_ORIGINS = ("time", "time_precision", "latitude", "longitude")
 OF_MEMBERS = (
@@ -46,16 +47,17 @@ class State:
     digest: str
 
 
-def _marks(connection: Connection) -> list[uuid.UUID]:
-    return list(connection.scalars(select(write_mark).order_by(write_mark.c.mark)))
-
-
 def state_of_events(connection: Connection) -> State:
-    return State(_marks(connection), connection.scalars(select(func.geocat.events_digest())).one())
+    return State(
+        write_marks(connection), connection.scalars(select(func.geocat.events_digest())).one()
+    )
 
 
 def require_state(connection: Connection, state: State) -> None:
-    if _marks(connection) != state.marks and state_of_events(connection).digest != state.digest:
+    if (
+        write_marks(connection) != state.marks
+        and state_of_events(connection).digest != state.digest
+    ):
         raise NoClusters(tr("the catalogue was changed meanwhile; decluster it again"))
 
 

@@ -13,6 +13,7 @@ from geocat.model.columns import DERIVED
 from geocat.model.times import readable_text
 from geocat.store import query, tables
 from geocat.store.bulk import Ids, copy_out
+from geocat.store.history import last_change
 from geocat.store.regions import stored_layer
 from geocat.store.rules_in_use import find_rules
 
@@ -37,7 +38,7 @@ class Differences:
 def comparing(connection: Connection) -> Iterator[Differences]:
     """Roll back the changes that the block records, and fill in what they did."""
     found, noted = Differences(), tables.event_change.c
-    last = connection.scalar(select(func.max(tables.change.c.id))) or 0
+    last = last_change(connection)
     with connection.begin_nested() as savepoint:
         yield found
         each = func.unnest(noted.events, type_=tables.event.c.event_id.type).label("id")

@@ -35,6 +35,11 @@ def take_turn(connection: Connection) -> None:
     require_room(connection)
 
 
+def last_change(connection: Connection) -> int:
+    """Its number, or 0. A preview holds for as long as this stays the same."""
+    return connection.scalar(select(func.max(tables.change.c.id))) or 0
+
+
 def write_marks(connection: Connection) -> list[UUID]:
     return list(connection.scalars(select(tables.write_mark).order_by(tables.write_mark.c.mark)))
 
@@ -50,8 +55,7 @@ def recording(connection: Connection, kind: str, reason: str = "") -> Iterator[O
         raise GeocatError(tr("a NUL character cannot be stored"))
     take_turn(connection)
     begun = select(func.geocat.begin_change(kind, current_user(), reason))
-    change, marks = OpenChange(connection.execute(begun).scalar_one()), write_marks(connection)
-    state["change"] = change
+    state["change"] = change = OpenChange(connection.execute(begun).scalar_one())
     try:
         yield change
     finally:
@@ -63,9 +67,12 @@ def recording(connection: Connection, kind: str, reason: str = "") -> Iterator[O
         connection.execute(delete(noted).where(noted.c.change == change.id))
         return
     values = {"facts": change.facts, **change.columns}
-    # New borders and rules note only the events whose shown values differ.
-    if "layer" not in values and "rules" not in values.get("earlier", ()):
-        values |= {"marks_before": marks, "marks_after": write_marks(connection)}
+    stored = tables.change.c
+    if "layer" in values or "rules" in values.get("earlier", ()):
+        # They note only the events whose shown values differ.
+        values |= {"marks_before": None, "marks_after": None}
+    elif connection.scalar(select(stored.marks_after[1]).where(own)) not in write_marks(connection):
+        values["marks_after"] = stored.marks_before  # it wrote to no table that leaves a mark
     connection.execute(update(tables.change).where(own).values(values))
 
 

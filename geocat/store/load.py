@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -104,7 +103,7 @@ def load(
 
 def _same_file(
     connection: Connection, new: Source, replace: int | None, update: bool
-) -> Row[Any] | None:
+) -> Row[int, int] | None:
     """The import of this very content, if storing it again would say nothing new."""
     stored = tables.source.c
     same = select(stored.id, stored.events).where(stored.digest == new.digest)

@@ -1,14 +1,15 @@
 """Setting an import aside, whole, and bringing it back."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
+import psycopg
 from sqlalchemy import Connection, Table, delete, func, insert, literal, null, select, text
 
 from geocat.common import progress
 from geocat.common.messages import tr
-from geocat.postgres.database import require_room
+from geocat.postgres.database import Database, require_room
 from geocat.store import journal
 from geocat.store.bulk import Ids, copy_out, refresh_statistics
 from geocat.store.derivation import derive
@@ -135,3 +136,11 @@ def delete_aside(connection: Connection, changes: list[int]) -> None:
     connection.execute(delete(corrected_origin).where(corrected_origin.c.original.in_(originals)))
     for aside in (magnitude_aside, origin_aside, source_aside):
         connection.execute(delete(aside).where(aside.c.change.in_(changes)))
+
+
+def give_back_room(database: Database) -> None:
+    """After a purge. If someone is reading these tables, the room is only reused later."""
+    names = ", ".join(table.fullname for table in (origin_aside, magnitude_aside))
+    with suppress(psycopg.Error), psycopg.connect(database.conninfo, autocommit=True) as raw:
+        raw.execute("SET lock_timeout = '1s'")
+        raw.execute(f"VACUUM FULL {names}".encode())

@@ -110,7 +110,7 @@ def _summary(one: Row[Any]) -> str:
 
 
 def _altered(events: int) -> str:
-    return trn("{n} event changed", "{n} events changed", events)
+    return trn("it altered {n} event", "it altered {n} events", events)
 
 
 def _effect(one: Row[Any]) -> str:

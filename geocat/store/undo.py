@@ -6,7 +6,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Row, func, select, update
+from sqlalchemy import ColumnElement, Connection, Row, func, select, update
 
 from geocat.common.errors import GeocatError
 from geocat.common.files import current_user
@@ -17,6 +17,7 @@ from geocat.store.bulk import Ids, copy_out
 from geocat.store.changes import note_changed, touched_by
 from geocat.store.derivation import derive
 from geocat.store.history import OpenChange, recording, take_turn
+from geocat.store.query import any_of
 from geocat.store.revisions import revising
 from geocat.store.rules_in_use import rules_from, switch_rules
 from geocat.store.set_aside import swap_back
@@ -38,12 +39,23 @@ class AlreadyUndone(GeocatError):
     status = 409
 
 
-def undo(connection: Connection, number: int, reason: str, regroup: Regroup | None = None) -> int:
-    """Returns the number of the new change."""
+def undo(
+    connection: Connection,
+    number: int,
+    reason: str,
+    regroup: Regroup | None = None,
+    past_merges: bool = True,
+) -> int:
+    """Returns the number of the new change.
+
+    Without `past_merges`, any later merge stands in the way of undoing a join or a split.
+    """
     take_turn(connection)
     undoing = _Undoing(connection, number)
     for obstacle in undoing.obstacles():
         raise undoing.refusal(obstacle)
+    if not past_merges and undoing.merges and undoing.target.decided in GROUPINGS:
+        raise undoing.refusal(undoing.merges[0])
     with recording(connection, "undo", reason) as change:
         change.columns["undoes"] = undoing.target.id
         undoing.make(change, reason, regroup)
@@ -94,6 +106,7 @@ class _Undoing:
         own = tables.change.c.id == self.target.id
         self.earlier = connection.scalar(select(tables.change.c.earlier).where(own)) or {}
         self.later = read_changes(connection, self.chains.in_effect_since(self.target.id))[::-1]
+        self.merges = [one for one in self.later if self._is(one, "merge")]
         if self.target.kind in ("purge", "repair") or (
             self.target.kind == "rules" and not self.earlier
         ):
@@ -194,15 +207,23 @@ class _Undoing:
             # One from before the history was kept does not tell what it moved.
             if regroup and target.decided in GROUPINGS and moves.empty:
                 regroup(connection, events)
+            elif self.merges and target.decided in GROUPINGS:
+                # They grouped the neighbours of these events around the decision.
+                theirs = select(tables.origin.c.source).where(
+                    tables.origin.c.event_id == any_of(events)
+                )
+                self._mark_merge_due(tables.source.c.id.in_(theirs))
         if target.source is not None and not comes_back:
             self._source(change)
 
     def _source(self, change: OpenChange) -> None:
         swap_back(self.connection, change, self.target.source, self.target.id)
         note_changed(self.connection, touched_by(self.connection, self.target.id), is_altered=False)
-        if any(one.source is not None or self._is(one, "merge") for one in self.later):
-            own = tables.source.c.id == self.target.source
-            self.connection.execute(update(tables.source).values(merge_due=True).where(own))
+        if self.merges or any(one.source is not None for one in self.later):
+            self._mark_merge_due(tables.source.c.id == self.target.source)
+
+    def _mark_merge_due(self, which: ColumnElement[bool]) -> None:
+        self.connection.execute(update(tables.source).values(merge_due=True).where(which))
 
     def _merge_marks(self, change: OpenChange) -> Ids:
         """Put back which imports had been merged. Returns the events that this may alter."""
@@ -219,7 +240,7 @@ class _Undoing:
         change.columns["dismissal"] = self.target.dismissal
         stored = tables.dismissal.c
         own = stored.id == self.target.dismissal
-        values = {"restored_at": func.now(), "restored_by": current_user()}
+        values: dict[str, Any] = {"restored_at": func.now(), "restored_by": current_user()}
         if self.connection.scalar(select(stored.restored_at).where(own)):
             values = dict.fromkeys(values)
         self.connection.execute(update(tables.dismissal).values(values).where(own))

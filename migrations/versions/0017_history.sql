@@ -27,9 +27,30 @@ $$;
 CREATE FUNCTION geocat.begin_change(kind text, author text, reason text) RETURNS integer
 LANGUAGE sql AS $$
     SELECT geocat.take_turn();
-    INSERT INTO geocat.change (id, kind, author, reason)
-    SELECT coalesce(max(id), 0) + 1, $1, $2, $3 FROM geocat.change RETURNING id
+    INSERT INTO geocat.change (id, kind, author, reason, marks_before, marks_after)
+    SELECT coalesce(max(id), 0) + 1, $1, $2, $3,
+           ARRAY(SELECT mark FROM geocat.write_mark ORDER BY mark), ARRAY[gen_random_uuid()]
+    FROM geocat.change RETURNING id
 $$;
+
+-- As before, but a change swaps only the marks that it started from for its own. The mark of a
+-- write that was made beside it, from psql, then stays and tells that the history is not all.
+CREATE OR REPLACE FUNCTION geocat.mark_write() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER
+SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    before uuid[];
+    own uuid;
+BEGIN
+    SELECT marks_before, marks_after[1] INTO before, own
+    FROM geocat.change WHERE id = geocat.open_change();
+    IF current_setting('transaction_isolation') = 'read committed' THEN
+        DELETE FROM geocat.write_mark WHERE mark IN (
+            SELECT mark FROM geocat.write_mark WHERE own IS NULL OR mark = ANY (before)
+            FOR UPDATE SKIP LOCKED);
+    END IF;
+    INSERT INTO geocat.write_mark VALUES (coalesce(own, gen_random_uuid())) ON CONFLICT DO NOTHING;
+    RETURN NULL;
+END $$;
 
 ALTER TABLE geocat.event_change ADD change integer, ADD is_altered boolean NOT NULL DEFAULT true;
 ALTER TABLE geocat.event_change ALTER change SET DEFAULT geocat.open_change();
@@ -71,7 +92,7 @@ BEGIN
         PERFORM geocat.settle_layer(edited);
         UPDATE geocat.change
         SET author = made.author, reason = made.reason, layer = made.layer, version = made.version,
-            facts = '{}'
+            facts = '{}', marks_before = NULL, marks_after = NULL
         FROM geocat.region_version AS made
         WHERE id = own AND made.layer = edited AND made.version > last
           AND (made.version, made.reason) <> (1, 'built-in outlines');

@@ -149,6 +149,7 @@ def test_an_update_rests_on_the_events_that_it_found_unchanged(catalog, write):
     assert catalog.history.changes(event=1)["change"].tolist() == [1, 3]
 
 
+@pytest.mark.filterwarnings("ignore::geocat.GeocatWarning")
 @pytest.mark.parametrize("replaced_since", [False, True])
 def test_undoing_a_join_regroups_no_other_event(catalog, write, replaced_since):
     catalog.import_files(write(days(1, 2, 3, agency="A"), "a.csv"))
@@ -187,7 +188,7 @@ def test_an_editor_in_sql_is_recorded_but_cannot_write_the_history(lists, db):
 
 def test_rules_come_back_after_their_file_is_gone(catalog, write):
     catalog.import_files(write(days(1)))
-    own = write('format = 1\nname = "own"\nextends = "gsras-2016"\n', "own.toml")
+    own = write(catalog.rules("gsras-2016").texts[""].replace('"gsras-2016"', '"own"'), "own.toml")
     catalog.use_rules(own)
     own.unlink()
     catalog.use_rules("kazakhstan-mw")
@@ -197,16 +198,27 @@ def test_rules_come_back_after_their_file_is_gone(catalog, write):
     assert catalog.rules().name == "own"
 
 
-def test_a_dry_run_lists_what_would_change_and_uses_up_no_id(catalog, write):
+def test_a_dry_run_lists_what_would_change(catalog, write):
     catalog.import_files(CASES / "mending" / "sequence_old.csv")
     catalog.decisions.set_type(2, "false", "Noise")
     mended = (CASES / "mending" / "sequence_new.csv").read_text().replace("5.0", "5.2")
     with pytest.warns(GeocatWarning):
         catalog.import_files(write(mended), replace=1)
     rows = catalog.history.undo(3, dry_run=True).differences.query("field != 'm'")
-    assert rows.to_numpy().tolist()[0] == [1, "mb", "5.2", "5.0"]
+    assert rows.to_numpy().tolist()[0] == [1, "mb", "5.2", "5"]
     assert [(one.event_id, bool(one.old), bool(one.new)) for one in rows[1:].itertuples()] == [
         (2, False, True),
         (4, True, False),
     ]
     assert catalog.history.latest()[0] == 3
+
+
+def test_a_purge_gives_the_room_back(catalog, sql, write):
+    def room():
+        return sql.execute("SELECT pg_relation_size('geocat.origin_aside')").fetchone()[0]
+
+    catalog.import_files(write(days(1, 2)))
+    catalog.import_files(write(days(1, 2, 3)), replace=1)
+    assert room() and catalog.set_aside()[["id", "events", "change"]].values.tolist() == [[1, 2, 2]]
+    catalog.purge_source(1)
+    assert not room() and len(catalog.query()) == 3

@@ -6,8 +6,10 @@ import pytest
 
 from geocat.common.errors import GeocatError
 from geocat.store import changed_events, tables
+from geocat.store.derivation import derive
 from geocat.store.event_columns import EventColumns
 from geocat.store.filters import Filters
+from geocat.store.history import recording
 
 from helpers import KURILS, table
 
@@ -132,3 +134,13 @@ def test_random_work_leaves_nothing_stale(catalog, follow, write, sql, seed):
         if not follow():
             spared.add(name)
     assert spared >= {"import", "correct", "join", "merge", "undo"} and "sql" not in spared
+
+
+def test_an_edit_in_sql_amid_a_change_is_not_missed(catalog, write, sql):
+    catalog.import_files(write(table({}, {"time": "2021-01-01"}, Mw=5)))
+    catalog.browser.select(Filters())
+    with catalog.database.transaction() as connection, recording(connection, "repair") as change:
+        sql.execute("UPDATE geocat.origin SET depth_km = 77 WHERE event_id = 2")
+        derive(connection, np.array([1]))
+        change.facts["events"] = 1
+    assert catalog.browser.select(Filters()).columns.depth_km.tolist() == [10, 77]

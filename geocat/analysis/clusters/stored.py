@@ -63,7 +63,8 @@ class Clusters:
             )
             state = clusters.state_of_events(connection)
         roles, summary = find_roles(events, method, any_kind=bool(filters.type))
-        notes = summary.notes() + duplicates.warnings(self._database)
+        doubles = duplicates.in_selection(self._reader, scope, rules, strict)
+        notes = summary.notes() + doubles.warnings()
         if store and (rules is not None or strict):
             notes.append(tr("the result was not stored, as its M is not by the rules in use"))
         elif store and not sum(summary.roles.values()):

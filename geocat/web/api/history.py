@@ -204,10 +204,8 @@ def undo_change(
     _require_standing(catalog, change)
 
     def work(folder: Folder) -> UndoResult:
-        if body.version not in (None, _newest(catalog)):
-            raise Conflict(tr("the catalogue has changed since the preview, so nothing was undone"))
-        with reworded(WITHOUT_FLAGS):
-            done = catalog.history.undo(change, body.reason)
+        with refusing(), reworded(WITHOUT_FLAGS):
+            done = catalog.history.undo(change, body.reason, version=body.version)
         assert done.change is not None
         return UndoResult(
             change=done.change,

@@ -1,6 +1,7 @@
 // The workbench: the top bar, and the screen that the address names. A screen is
 // screens/NAME.js, which exports `show(main, route)`, and screens/NAME.css.
 
+import "./shell/clicks.js";
 import { causeOf, isAbort, notify } from "./shell/dialogs.js";
 import { button, emptyState, fill, h, note } from "./shell/dom.js";
 import { ApiError, waitFor } from "./shell/requests.js";

@@ -1,7 +1,6 @@
 // Explore: a map, a histogram and a table of the selected events, which follow one another.
 
 import { get, queryText } from "../shell/api.js";
-import "../shell/clicks.js";
 import { wayToDecluster } from "../shell/clusters.js";
 import { causeOf, isAbort } from "../shell/dialogs.js";
 import { button, emptyState, fill, h, note } from "../shell/dom.js";

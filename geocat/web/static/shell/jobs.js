@@ -1,7 +1,6 @@
 // Following long work on the server, with its progress and a way to cancel it.
 
 import { ApiError, get, remove } from "./api.js";
-import "./clicks.js";
 import { modal } from "./dialogs.js";
 import { button, h } from "./dom.js";
 import { sentence, tr } from "./words.js";
