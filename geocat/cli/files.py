@@ -36,7 +36,6 @@ if TYPE_CHECKING:
     from geocat.formats.large_table import LargeTable
     from geocat.formats.reading import Read
     from geocat.model.bulletin import Bulletin
-    from geocat.store.load import Imported
 
 FilesArgument = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files, folders or archives; - is standard input.")
@@ -155,7 +154,6 @@ def import_(
     with open_catalog(db, create=True) as catalog:
         results = catalog.store(bulletins, replace, as_new, update, message)
         warnings = catalog.duplicate_warnings([one.id for one in results if not one.repeated])
-    tell(*_left_out(bulletins, results))
     for result in results:
         name, warned = result.source.name, warning_lines(result)
         if result.repeated and result.unchanged:
@@ -184,14 +182,6 @@ def import_(
         tell(tr("a merge is due: until you run `geocat merge`, these events are counted twice"))
 
 
-def _left_out(bulletins: "list[Bulletin | LargeTable]", results: "list[Imported]") -> list[str]:
-    return [
-        tr("{name}: is left out, as one file or sheet replaces an import", name=source.name)
-        for source in (bulletin.sources[0] for bulletin in bulletins)
-        if not any(one.source is source for one in results)
-    ]
-
-
 def _preview_changes(
     bulletins: "list[Bulletin | LargeTable]", replace: int | None, update: bool, db: str | None
 ) -> None:
@@ -199,7 +189,7 @@ def _preview_changes(
     if catalog := catalog_if_any(db) if replace is None else open_catalog(db):
         with catalog:
             preview = catalog.importer.preview_of(bulletins, replace, update)
-        tell(*_left_out(bulletins, preview.results), *preview_lines(preview, replace is not None))
+        tell(*preview_lines(preview, replace is not None))
 
 
 def _read(

@@ -1,7 +1,8 @@
 """What an import would do. Nothing is stored."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from geocat.results.unified import Unified
 from geocat.rules import RuleSet
 from geocat.store import tables
 from geocat.store.copies import original_of, sample_of
+from geocat.store.load import Imported
 
 MOST_POINTS, _STRONGEST = 6000, 500
 
@@ -59,6 +61,8 @@ class Trial:
     refusal: GeocatError | None = None
     same_as: int | None = None  # the source that has this very content
     copy_of: int | None = None  # the source of which it looks like a corrected copy
+    changes: Counter[str] = field(default_factory=Counter)  # by a replacement or an update
+    doubts: list[str] = field(default_factory=list)
     preview: Preview | None = None  # of a replacement or an update
 
 
@@ -86,10 +90,23 @@ def tried(database: Database, plan: Plan, wishes: Wishes, rules: RuleSet, layer:
             _find_original(connection, trial)
         if revises:
             trial.preview = of_storing(database, [read], wishes.replace, wishes.update)
+        if trial.preview:
+            trial.changes.update(change_counts(trial.preview.results[0], wishes))
+            trial.doubts = trial.preview.results[0].warnings
     except GeocatError as refusal:
         trial.refusal = refusal
         trial.glimpse = trial.glimpse or getattr(refusal, "glimpse", None) or plan.glimpse
     return trial
+
+
+def change_counts(result: Imported, wishes: Wishes) -> dict[str, int]:
+    if wishes.replace is not None:
+        added = result.events - result.kept
+        return {"kept": result.kept, "added": added, "dropped": max(result.dropped, 0)}
+    if wishes.update and (result.unchanged or not result.repeated):
+        added = result.events - result.revised - result.unchanged
+        return {"added": added, "revised": result.revised, "unchanged": result.unchanged}
+    return {}
 
 
 def _contents(parts: Iterable[Bulletin], rules: RuleSet, layer: Layer) -> Contents:

@@ -66,9 +66,16 @@ def load_each(
     """Store bulletins of one source each, in the caller's transaction."""
     if update and as_new:
         raise GeocatError(tr("--update revises earlier events and --as-new keeps both; choose one"))
-    if replace is not None:
-        bulletins = [replacement(connection, replace, bulletins)]
-    return [load(connection, bulletin, replace, as_new, update, reason) for bulletin in bulletins]
+    if replace is None:
+        return [load(connection, one, None, as_new, update, reason) for one in bulletins]
+    chosen = replacement(connection, replace, bulletins)
+    result = load(connection, chosen, replace, as_new, update, reason)
+    result.warnings += [
+        tr("{name}: is left out, as one file or sheet replaces an import", name=one.sources[0].name)
+        for one in bulletins
+        if one is not chosen
+    ]
+    return [result]
 
 
 def load(
@@ -268,5 +275,7 @@ def _store(
     record = tables.source.update().where(tables.source.c.id == source_id)
     # Nearer the commit than the transaction's start, for those who ask what is new since.
     record = record.values(imported_at=func.clock_timestamp())
+    # A large table tells its columns' headings only once it has been read.
+    record = record.values(options=bulletin.sources[0].options)
     connection.execute(record.values(extra_columns=stored.extra_columns, **facts))
     return stored

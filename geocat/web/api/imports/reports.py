@@ -18,7 +18,7 @@ from geocat.formats.rejects import write_rejects
 from geocat.formats.table.meanings import named_positions
 from geocat.intake.plan import Wishes
 from geocat.intake.preview import Losses, Preview
-from geocat.intake.trial import Contents, Trial
+from geocat.intake.trial import Contents, Trial, change_counts
 from geocat.model.bulletin import Source
 from geocat.model.times import as_instants
 from geocat.results.summary import Gaps
@@ -66,7 +66,7 @@ def of_trials(
         if (earlier := trial.plan.earlier) and earlier.options is not None:
             report.inherited_from = earlier.id
         if trial.preview:
-            report.changes = _changes(trial.preview.results[0], wishes)
+            report.changes = dict(trial.changes)
             report.preview = _preview(trial.preview, source, folder)
         causes = [row.cause for row in report.bad_rows]
         report.asks = options_named_in([report.refusal or "", *report.warnings, *causes])
@@ -127,7 +127,7 @@ def of_import(
             source=one.id,
             events=one.events,
             repeated=one.repeated,
-            changes=_changes(one, wishes),
+            changes=change_counts(one, wishes),
             gaps=_gap_lines(one.gaps),
             change=one.change,
         )
@@ -141,16 +141,6 @@ def of_import(
     if wishes.replace is not None:
         advice = tr("a merge is due: {advice}", advice=advice)
     return models.ImportResult(sources=stored, duplicates=[advice] * has_duplicates)
-
-
-def _changes(result: Imported, wishes: Wishes) -> dict[str, int]:
-    if wishes.replace is not None:
-        added = result.events - result.kept
-        return {"kept": result.kept, "added": added, "dropped": max(result.dropped, 0)}
-    if wishes.update and (result.unchanged or not result.repeated):
-        added = result.events - result.revised - result.unchanged
-        return {"added": added, "revised": result.revised, "unchanged": result.unchanged}
-    return {}
 
 
 def _gap_lines(gaps: Gaps) -> list[str]:
