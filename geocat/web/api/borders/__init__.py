@@ -1,5 +1,9 @@
 """The borders of regions and zones: seeing them, trying an edit, storing it and going back."""
 
-from geocat.web.api.borders.routes import router
+from fastapi import APIRouter
 
-__all__ = ["router"]
+from geocat.web.api.borders import outlines, routes
+
+router = APIRouter()
+router.include_router(routes.router)
+router.include_router(outlines.router)

@@ -10,7 +10,6 @@ from geocat.editing.drafts import joined
 from geocat.editing.proposal import Fault, Proposal
 from geocat.model.scales import REGIONAL_CLASSES
 from geocat.regions import Layer
-from geocat.web.api.borders.bodies import Drawn
 from geocat.web.tables import rows_of
 
 MOST_POINTS = 5000
@@ -53,11 +52,6 @@ class Draft(Drawing, Checked):
     contested: list[str] = Field(
         default=[], description="Outlines where two people changed the same land"
     )
-
-
-class FileOutlines(BaseModel):
-    outlines: list[Drawn] = Field(description="Fit to be the `outlines` of an edit")
-    notes: list[str]
 
 
 class Counts(BaseModel):

@@ -3,11 +3,9 @@
 from typing import Annotated, Any, Literal
 
 import shapely
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
-from geocat.common.errors import GeocatError
-from geocat.common.messages import tr
-from geocat.editing.proposal import Outline, says_yes
+from geocat.editing.proposal import Outline
 
 _PRINTABLE = r"^[^\x00]*$"
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=_PRINTABLE)]
@@ -51,30 +49,6 @@ class Drawn(BaseModel):
         return filled | {"geometry": shapely.geometry.shape(self.geometry.model_dump())}
 
 
-def as_sent(row: Outline, file: str) -> Drawn:
-    """A row of a file, as a caller would send it."""
-    parts = shapely.get_parts(shapely.get_parts(shapely.force_2d(row["geometry"])))
-    polygons = shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
-    typed = row | {"geometry": shapely.geometry.mapping(polygons)}
-    if "approximate" in row:
-        typed["approximate"] = says_yes(row["approximate"])
-    try:
-        return Drawn(**typed)
-    except ValidationError as error:
-        field = error.errors()[0]["loc"][0]
-        cause = (
-            tr("{file}: {code} is not a polygon in degrees", file=file, code=row["code"][:200])
-            if field == "geometry"
-            else tr(
-                "{file}: {code} has a bad value in the field {field}",
-                file=file,
-                code=row["code"][:200],
-                field=field,
-            )
-        )
-        raise GeocatError(cause) from error
-
-
 class Outlines(BaseModel):
     """Only the outlines that change. Each option is the flag of `regions apply` of that name."""
 
@@ -111,12 +85,3 @@ class Return(Start):
 
 class ReasonedReturn(Return):
     reason: Reason | None = None
-
-
-class Overlay(Outlines):
-    draft: Edit = Field(description="An edit that is not stored yet")
-    fit: bool = Field(
-        False,
-        description="Cut a zone to its region, and give land that an outline gives up to the "
-        "neighbour across that border",
-    )

@@ -1,26 +1,23 @@
 """The routes under /api/regions."""
 
-import tempfile
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response, UploadFile
+from fastapi import APIRouter, Query
 
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
-from geocat.editing.drafts import carried_over, laid_over
-from geocat.editing.proposal import EditOptions, file_outlines, propose
-from geocat.formats.outlines import read_features
+from geocat.editing.drafts import carried_over
+from geocat.editing.proposal import EditOptions, propose
 from geocat.regions import Layer
 from geocat.store.regions import Version
 from geocat.web.api.borders import answers, bodies
-from geocat.web.context import Scratch, StartJob, TheCatalog
+from geocat.web.context import StartJob, TheCatalog
 from geocat.web.jobs import JobState
-from geocat.web.refusals import NotFound, Refusal, public_text
+from geocat.web.refusals import NotFound, Refusal
 from geocat.web.tables import rows_of
-from geocat.web.uploads import uploaded
 
 router = APIRouter(prefix="/regions", tags=["regions"])
 LayerName = Annotated[
@@ -31,12 +28,6 @@ Limit = Annotated[int, Query(ge=0, le=100_000, description="How many events to l
 _STALE: dict[int | str, dict[str, Any]] = {
     409: {"model": Refusal, "description": "The layer has a later version"}
 }
-_MEDIA_TYPES = {
-    "geojson": "application/geo+json",
-    "gpkg": "application/geopackage+sqlite3",
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 
 
 @router.get("")
@@ -46,36 +37,12 @@ def get_layer(
     version: VersionNumber = None,
 ) -> answers.StoredLayer:
     """A layer's regions and zones, as they are or as a version left them."""
-    found, last = _stored(catalog, layer, version)
+    found, last = stored(catalog, layer, version)
     return answers.StoredLayer(
         **answers.drawing(found, version or last),
         last_version=last,
         layers=catalog.layers(),
     )
-
-
-@router.get(
-    "/export",
-    response_class=Response,
-    responses={200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}},
-)
-def export_layer(
-    catalog: TheCatalog,
-    scratch: Scratch,
-    format: Literal["geojson", "gpkg", "csv", "xlsx"] = "geojson",
-    layer: LayerName = None,
-    version: VersionNumber = None,
-) -> Response:
-    """A layer as a file for a GIS; CSV and XLSX give a table of corners."""
-    found, last = _stored(catalog, layer, version)
-    with tempfile.TemporaryDirectory(dir=scratch) as folder:
-        path = Path(folder, f"regions-{version or last}.{format}")
-        try:
-            catalog.editor.export(path, found.name, version or last)
-        except GeocatError as error:
-            raise GeocatError(str(error).replace(str(path), path.name)) from error
-        saved_as = {"Content-Disposition": f'attachment; filename="{path.name}"'}
-        return Response(path.read_bytes(), headers=saved_as, media_type=_MEDIA_TYPES[format])
 
 
 @router.get("/history")
@@ -85,28 +52,6 @@ def get_history(catalog: TheCatalog, layer: LayerName = None) -> list[answers.Pa
         answers.PastVersion.model_validate(row | {"changed": (row["changed"] or "").split()})
         for row in rows_of(catalog.editor.history(layer))
     ]
-
-
-@router.post("/read")
-def read_outlines(
-    file: UploadFile, catalog: TheCatalog, scratch: Scratch, layer: LayerName = None
-) -> answers.FileOutlines:
-    """The outlines in a table of corners or a GIS file (a Shapefile in a zip). Stores nothing."""
-    name = layer or catalog.layer().name
-    with uploaded(file, scratch) as path:
-        features = read_features(path)
-        rows = file_outlines(features)
-    own = [row for row in rows if row.pop("layer", name) == name]
-    if not own:
-        cause = tr("{file}: has no outlines for the layer {layer}", file=path.name, layer=name)
-        raise GeocatError(cause)
-    notes = [f"{one.name}: {note}" for one in features for note in one.notes]
-    if len(own) < len(rows):
-        notes.append(tr("the outlines of other layers were left out"))
-    return answers.FileOutlines(
-        outlines=[bodies.as_sent(row, path.name) for row in own],
-        notes=[public_text(note, catalog) for note in notes],
-    )
 
 
 @router.post("/check", responses=_STALE)
@@ -157,18 +102,6 @@ def revert_layer(back: bodies.ReasonedReturn, catalog: TheCatalog, start: StartJ
     return start("regions revert", work)
 
 
-@router.post("/draft/overlay")
-def overlay_draft(overlay: bodies.Overlay, catalog: TheCatalog) -> answers.Draft:
-    """The whole layer that more outlines, laid over an edit, would make. Stores nothing."""
-    _, draft = _drafted(catalog, overlay.draft)
-    proposal = laid_over(draft, overlay.rows(), EditOptions(**overlay.options()), overlay.fit)
-    return answers.Draft(
-        **answers.drawing(proposal.after, overlay.draft.version),
-        faults=proposal.faults,
-        notes=proposal.notes,
-    )
-
-
 @router.post("/draft/rebase")
 def rebase_draft(edit: bodies.Edit, catalog: TheCatalog) -> answers.Draft:
     """An edit of an earlier version, made to the last one instead. Stores nothing.
@@ -176,11 +109,11 @@ def rebase_draft(edit: bodies.Edit, catalog: TheCatalog) -> answers.Draft:
     Where both changed the same land, the edit's word stands.
     """
     latest, last = catalog.editor.layer(edit.layer)
-    merged, contested = carried_over(*_drafted(catalog, edit), latest)
+    merged, contested = carried_over(*drafted(catalog, edit), latest)
     return answers.Draft(**answers.drawing(merged, last), faults=[], notes=[], contested=contested)
 
 
-def _stored(catalog: Catalog, layer: str | None, version: int | None) -> tuple[Layer, int]:
+def stored(catalog: Catalog, layer: str | None, version: int | None) -> tuple[Layer, int]:
     found, last = catalog.editor.layer(layer)
     if version in (None, last):
         return found, last
@@ -189,9 +122,9 @@ def _stored(catalog: Catalog, layer: str | None, version: int | None) -> tuple[L
     return catalog.editor.layer(found.name, version)
 
 
-def _drafted(catalog: Catalog, edit: bodies.Edit) -> tuple[Layer, Layer]:
+def drafted(catalog: Catalog, edit: bodies.Edit) -> tuple[Layer, Layer]:
     """The version that an edit started from, and what it makes of it."""
-    base, _ = _stored(catalog, edit.layer, edit.version)
+    base, _ = stored(catalog, edit.layer, edit.version)
     proposal = propose(base, edit.rows(), EditOptions(**edit.options()))
     proposal.refuse_if_faulty()
     return base, proposal.after

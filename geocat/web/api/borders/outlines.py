@@ -1,0 +1,125 @@
+"""Outlines that come from a file or a pasted table, and a layer as a file."""
+
+import tempfile
+from pathlib import Path
+from typing import Literal
+
+import shapely
+from fastapi import APIRouter, Response, UploadFile
+from pydantic import BaseModel, Field, ValidationError
+
+from geocat.common.errors import GeocatError
+from geocat.common.messages import tr
+from geocat.editing.fitting import laid_over
+from geocat.editing.proposal import EditOptions, Outline, file_outlines, says_yes
+from geocat.formats.outlines import read_features
+from geocat.web.api.borders import answers
+from geocat.web.api.borders.bodies import Drawn, Edit, Outlines
+from geocat.web.api.borders.routes import LayerName, VersionNumber, drafted, stored
+from geocat.web.context import Scratch, TheCatalog
+from geocat.web.refusals import public_text
+from geocat.web.uploads import uploaded
+
+router = APIRouter(prefix="/regions", tags=["regions"])
+_MEDIA_TYPES = {
+    "geojson": "application/geo+json",
+    "gpkg": "application/geopackage+sqlite3",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+class Overlay(Outlines):
+    draft: Edit = Field(description="An edit that is not stored yet")
+    fit: bool = Field(
+        False,
+        description="Cut a zone to its region, and give land that an outline gives up to the "
+        "neighbour across that border",
+    )
+
+
+class FileOutlines(BaseModel):
+    outlines: list[Drawn] = Field(description="Fit to be the `outlines` of an edit")
+    notes: list[str]
+
+
+@router.get(
+    "/export",
+    response_class=Response,
+    responses={200: {"content": {kind: {} for kind in _MEDIA_TYPES.values()}}},
+)
+def export_layer(
+    catalog: TheCatalog,
+    scratch: Scratch,
+    format: Literal["geojson", "gpkg", "csv", "xlsx"] = "geojson",
+    layer: LayerName = None,
+    version: VersionNumber = None,
+) -> Response:
+    """A layer as a file for a GIS; CSV and XLSX give a table of corners."""
+    found, last = stored(catalog, layer, version)
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        path = Path(folder, f"regions-{version or last}.{format}")
+        try:
+            catalog.editor.export(path, found.name, version or last)
+        except GeocatError as error:
+            raise GeocatError(str(error).replace(str(path), path.name)) from error
+        saved_as = {"Content-Disposition": f'attachment; filename="{path.name}"'}
+        return Response(path.read_bytes(), headers=saved_as, media_type=_MEDIA_TYPES[format])
+
+
+@router.post("/read")
+def read_outlines(
+    file: UploadFile, catalog: TheCatalog, scratch: Scratch, layer: LayerName = None
+) -> FileOutlines:
+    """The outlines in a table of corners or a GIS file (a Shapefile in a zip). Stores nothing."""
+    name = layer or catalog.layer().name
+    with uploaded(file, scratch) as path:
+        features = read_features(path)
+        rows = file_outlines(features)
+    own = [row for row in rows if row.pop("layer", name) == name]
+    if not own:
+        cause = tr("{file}: has no outlines for the layer {layer}", file=path.name, layer=name)
+        raise GeocatError(cause)
+    notes = [f"{one.name}: {note}" for one in features for note in one.notes]
+    if len(own) < len(rows):
+        notes.append(tr("the outlines of other layers were left out"))
+    return FileOutlines(
+        outlines=[as_sent(row, path.name) for row in own],
+        notes=[public_text(note, catalog) for note in notes],
+    )
+
+
+@router.post("/draft/overlay")
+def overlay_draft(overlay: Overlay, catalog: TheCatalog) -> answers.Draft:
+    """The whole layer that more outlines, laid over an edit, would make. Stores nothing."""
+    _, draft = drafted(catalog, overlay.draft)
+    proposal = laid_over(draft, overlay.rows(), EditOptions(**overlay.options()), overlay.fit)
+    return answers.Draft(
+        **answers.drawing(proposal.after, overlay.draft.version),
+        faults=proposal.faults,
+        notes=proposal.notes,
+    )
+
+
+def as_sent(row: Outline, file: str) -> Drawn:
+    """A row of a file, as a caller would send it."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.force_2d(row["geometry"])))
+    polygons = shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+    typed = row | {"geometry": shapely.geometry.mapping(polygons)}
+    if "approximate" in row:
+        typed["approximate"] = says_yes(row["approximate"])
+    try:
+        return Drawn(**typed)
+    except ValidationError as error:
+        field = error.errors()[0]["loc"][0]
+        cause = (
+            tr("{file}: {code} is not a polygon in degrees", file=file, code=row["code"][:200])
+            if field == "geometry"
+            else tr(
+                "{file}: {code} has a bad value in the field {field}",
+                file=file,
+                code=row["code"][:200],
+                field=field,
+            )
+        )
+        raise GeocatError(cause) from error
