@@ -63,6 +63,7 @@ class Institute(RuleBasedStateMachine):
     def __init__(self, url, tally):
         super().__init__()
         self.catalog, self.tally = Catalog(url), tally
+        self.seeds = []
         self.files = {}  # by source: its agency, and the rows last sent
         self.shock_of = {}  # by every id that was ever issued
         self.kin = defaultdict(set)  # by id, the shocks that a merge or a person has put with it
@@ -75,7 +76,8 @@ class Institute(RuleBasedStateMachine):
 
     def random(self, seed):
         """Hypothesis is fond of the same few numbers, and the work should vary all the same."""
-        return np.random.default_rng([seed, sum(self.tally.values())])
+        self.seeds.append(seed)
+        return np.random.default_rng(self.seeds)
 
     def tables(self):
         """By event, its rows of `query` and of `query --origins`."""
