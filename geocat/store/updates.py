@@ -153,7 +153,10 @@ def _refuse_renumbered(
     if ids.are_row_numbers:
         wrong = ids.is_moved | ids.is_doubtful
     else:
-        is_shown = ids.is_disproved.any() or ids.is_doubtful.sum() > ids.is_moved.sum() / 2
+        # A label that keeps its very time is borne out by it, however far the place has moved.
+        is_retimed = new["time"].to_numpy() != old["time"].to_numpy()[ids.partner]
+        in_doubt = (ids.is_doubtful & is_retimed).sum()
+        is_shown = ids.is_disproved.any() or in_doubt > ids.is_moved.sum() / 2
         wrong = ids.is_doubtful & (is_shown and ids.are_serial)
     if wrong.any():
         raise _not_ids(bulletin, new["source_id"][wrong])
