@@ -142,6 +142,23 @@ def changed_events(connection: Connection, old: FromClause, new: FromClause) -> 
     return events
 
 
+def from_other_start(to_start: pd.DataFrame, to_end: pd.DataFrame | None) -> pd.DataFrame:
+    """The `changed_events` from a start to an end, given those from the stored layer to each.
+
+    With no `to_end`, the end is the stored layer itself.
+    """
+    old, new = ([f"{side}_{name}" for name in _COMPARED] for side in ("old", "new"))
+    back = to_start.rename(columns=dict(zip(old + new, new + old, strict=True)))[to_start.columns]
+    if to_end is None:
+        return back
+    first, second = back.set_index("event_id"), to_end.set_index("event_id")
+    both = pd.concat([second, first.drop(second.index, errors="ignore")])
+    both.loc[first.index, old] = first[old]
+    was, now = both[old].set_axis(new, axis=1), both[new]
+    is_same = ((was == now).fillna(False) | (was.isna() & now.isna())).all(axis=1)
+    return both[~is_same].reset_index().sort_values(["time", "event_id"], ignore_index=True)
+
+
 def compare(connection: Connection, old: Side, new: Side) -> Changes:
     """What differs between two sides. `new.event` may hold only the events that can differ."""
     events, was = changed_events(connection, old.event, new.event), old.event.alias("was")

@@ -9,7 +9,8 @@ from sqlalchemy import Connection
 from geocat.common import progress
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import marked, tr
-from geocat.editing.changes import Changes, Side, changed_events, compare
+from geocat.editing.changes import Changes, Side, changed_events, compare, from_other_start
+from geocat.editing.conflicts import Choice, Conflict, TwoEdits
 from geocat.editing.gaps import new_gaps
 from geocat.editing.proposal import EditOptions, Fault, Outline, Proposal, file_outlines, propose
 from geocat.formats.outlines import read_features, write_layer
@@ -19,6 +20,7 @@ from geocat.rules import builtin_names, load_rules
 from geocat.rules.loader import RulesLike
 from geocat.store import regions, tables
 from geocat.store.derivation import derived_under
+from geocat.store.history import last_change
 from geocat.store.regions import Version
 from geocat.store.rules_in_use import find_rules, take_turn
 
@@ -27,6 +29,12 @@ File = str | PathLike[str] | list[Outline] | None  # a file, or rows like `file_
 
 class StaleVersion(GeocatError):
     """Someone else has changed the layer since the version that an edit started from."""
+
+    status = 409
+
+
+class StalePreview(GeocatError):
+    """Events, rules or borders have changed since the preview."""
 
     status = 409
 
@@ -100,21 +108,63 @@ class RegionEditor:
         with self.database.transaction(snapshot=True) as connection:
             earlier = regions.stored_layer(connection, layer, version)
             _refuse_if_stale(connection, earlier.name, based_on)
-            regions.propose_layer(connection, earlier)
-            faults = [Fault(*found) for found in regions.proposal_faults(connection)]
-            proposal = Proposal(regions.stored_layer(connection, earlier.name), earlier, faults)
-            return proposal, _events_moved(connection, proposal)
+            return _preview_of(connection, earlier)
+
+    def last_change(self) -> int:
+        """Take it before a preview, and give it to `apply` or `revert` as `previewed`."""
+        with self.database.transaction() as connection:
+            return last_change(connection)
+
+    def carry_over(self, file: File, based_on: int, **options: Any) -> TwoEdits:
+        """An edit of the version `based_on`, beside all that was stored since. Stores nothing."""
+        with self.database.transaction(snapshot=True) as connection:
+            edit = EditOptions(**options)
+            name, rows, _ = _outlines(connection, file, edit)
+            base = regions.stored_layer(connection, name, based_on)
+            latest = regions.stored_layer(connection, name)
+            last = regions.last_version(connection, name)
+        proposal = propose(base, rows, edit)
+        proposal.refuse_if_faulty()
+        return TwoEdits(base, proposal.after, latest, last)
+
+    def preview_conflict(
+        self, edits: TwoEdits, conflict: Conflict
+    ) -> dict[Choice, tuple[Proposal, pd.DataFrame | None]]:
+        """Like `preview`, for each side of a conflict, against the layer with neither."""
+        previews = []
+        with self.database.transaction(snapshot=True) as connection:
+            _refuse_if_stale(connection, edits.theirs.name, edits.version)
+            for layer in edits.alternatives(conflict):
+                with connection.begin_nested() as savepoint:
+                    previews.append(_preview_of(connection, layer))
+                    savepoint.rollback()  # drops its temporary tables
+        (neither, to_neither), (own, to_mine) = previews
+        if to_neither is None:  # the rules in use need their side, so mine is set against theirs
+            return {"mine": (own, to_mine), "theirs": (Proposal(edits.theirs, edits.theirs), None)}
+        return {
+            "mine": (
+                Proposal(neither.after, own.after, own.faults),
+                None if to_mine is None else from_other_start(to_neither, to_mine),
+            ),
+            "theirs": (Proposal(neither.after, edits.theirs), from_other_start(to_neither, None)),
+        }
 
     def refuse_if_stale(self, based_on: int, layer: str | None = None) -> None:
         """Raise `StaleVersion` now, without waiting for a writer's turn as `apply` would."""
         with self.database.transaction() as connection:
             _refuse_if_stale(connection, layer or regions.layer_in_use(connection), based_on)
 
-    def apply(self, file: File, reason: str, **options: Any) -> tuple[Proposal, Version | None]:
-        """Store the edit, all or nothing. The version is None if nothing differed."""
+    def apply(
+        self, file: File, reason: str, previewed: int | None = None, **options: Any
+    ) -> tuple[Proposal, Version | None]:
+        """Store the edit, all or nothing. The version is None if nothing differed.
+
+        With `previewed`, it is refused as `StalePreview` unless that is still the `last_change`.
+        """
         with self.database.transaction() as connection:
             take_turn(connection)
             proposal = _proposal(connection, file, EditOptions(**options))
+            _refuse_if_changed(connection, previewed)
             proposal.refuse_if_faulty()
             return proposal, regions.save_layer(connection, proposal.after, reason)
 
@@ -129,12 +179,14 @@ class RegionEditor:
         reason: str | None = None,
         layer: str | None = None,
         based_on: int | None = None,
+        previewed: int | None = None,
     ) -> Version | None:
         """Make a layer what it was at a version, as a new version."""
         with self.database.transaction() as connection:
             take_turn(connection)
             earlier = regions.stored_layer(connection, layer, version)
             _refuse_if_stale(connection, earlier.name, based_on)
+            _refuse_if_changed(connection, previewed)
             why = f"back to version {version}" + (f": {reason}" if reason else "")
             return regions.save_layer(connection, earlier, why)
 
@@ -147,6 +199,13 @@ def diff_rules(connection: Connection, first: RulesLike, second: RulesLike) -> C
         layer = regions.stored_layer(connection, rule_set.layer)
         sides.append(Side(derived_under(connection, rule_set, name=name), rule_set, layer))
     return compare(connection, *sides)
+
+
+def _preview_of(connection: Connection, layer: Layer) -> tuple[Proposal, pd.DataFrame | None]:
+    regions.propose_layer(connection, layer)
+    faults = [Fault(*found) for found in regions.proposal_faults(connection)]
+    proposal = Proposal(regions.stored_layer(connection, layer.name), layer, faults)
+    return proposal, _events_moved(connection, proposal)
 
 
 def _events_moved(connection: Connection, proposal: Proposal) -> pd.DataFrame | None:
@@ -170,7 +229,17 @@ def _refuse_if_stale(connection: Connection, layer: str, based_on: int | None) -
         )
 
 
-def _proposal(connection: Connection, file: File, options: EditOptions) -> Proposal:
+def _refuse_if_changed(connection: Connection, previewed: int | None) -> None:
+    if previewed not in (None, last_change(connection)):
+        raise StalePreview(
+            tr("the catalogue has changed since the preview, so the borders were not stored")
+        )
+
+
+def _outlines(
+    connection: Connection, file: File, options: EditOptions
+) -> tuple[str, list[Outline], list[str]]:
+    """The layer that an edit is for, its rows for that layer, and notes on reading them."""
     if file is None and not options.remove:
         raise GeocatError(tr("give a file of outlines, or --remove CODE"))
     layers = [] if file is None or isinstance(file, list) else read_features(file)
@@ -179,8 +248,17 @@ def _proposal(connection: Connection, file: File, options: EditOptions) -> Propo
     name = options.layer or (
         next(iter(in_file)) if len(in_file) == 1 else regions.layer_in_use(connection)
     )
+    notes = [f"{layer.name}: {note}" for layer in layers for note in layer.notes]
     if len(in_file) > 1:
         rows = [row for row in rows if row.get("layer", name) == name]
+        notes += [
+            tr("left out the layer {layer}; see --layer", layer=other) for other in in_file - {name}
+        ]
+    return name, rows, notes
+
+
+def _proposal(connection: Connection, file: File, options: EditOptions) -> Proposal:
+    name, rows, notes = _outlines(connection, file, options)
     known = regions.layer_names(connection)
     if name not in known and not options.add:
         raise GeocatError(
@@ -190,12 +268,7 @@ def _proposal(connection: Connection, file: File, options: EditOptions) -> Propo
     before = regions.stored_layer(connection, name) if name in known else Layer.empty(name)
     with progress.step(tr("checking the outlines")):
         proposal = propose(before, rows, options)
-        proposal.notes += [f"{layer.name}: {note}" for layer in layers for note in layer.notes]
-        proposal.notes += [
-            tr("left out the layer {layer}; see --layer", layer=other)
-            for other in in_file - {name}
-            if len(in_file) > 1
-        ]
+        proposal.notes += notes
         regions.propose_layer(connection, proposal.after)
         proposal.faults += [Fault(*found) for found in regions.proposal_faults(connection)]
         proposal.faults += new_gaps(before, proposal.after) + _lost_to_other_rules(proposal)

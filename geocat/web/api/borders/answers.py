@@ -6,10 +6,13 @@ import pandas as pd
 import shapely
 from pydantic import BaseModel, Field
 
+from geocat.editing.conflicts import Change, TwoEdits
 from geocat.editing.drafts import joined
 from geocat.editing.proposal import Fault, Proposal
 from geocat.model.scales import REGIONAL_CLASSES
 from geocat.regions import Layer
+from geocat.regions.antimeridian import polygons_of
+from geocat.regions.layer import BORDER_MARGIN
 from geocat.web.tables import rows_of
 
 MOST_POINTS = 5000
@@ -97,6 +100,40 @@ class Preview(Checked):
     points: list[tuple[float, float, float | None, float | None]] = Field(
         default=[], description=f"Longitude, latitude, old M and new M of the first {MOST_POINTS}"
     )
+    last_change: int | None = Field(None, description="To send as `previewed` when storing")
+
+
+class Attribute(BaseModel):
+    code: str
+    name: str
+    value: str | int | bool
+
+
+class Side(BaseModel):
+    """What one of two people did."""
+
+    added: list[str]
+    removed: list[str]
+    attributes: list[Attribute]
+    gains_km2: dict[str, int] = Field(description="By code; a loss is negative")
+    land: dict[str, Any] = Field(description="A MultiPolygon: the land that this is about")
+    borders: dict[str, Any] = Field(description="A MultiLineString: the borders drawn anew")
+    effect: Preview = Field(description="Against the layer with neither side")
+
+
+class Conflict(BaseModel):
+    key: str
+    kind: str = Field(description="removed, name, border or attribute")
+    codes: list[str]
+    mine: Side
+    theirs: Side
+
+
+class CarriedOver(BaseModel):
+    layer: str
+    version: int = Field(description="The last one")
+    conflicts: list[Conflict] = Field(description="All of them, if any is still without a choice")
+    outlines: list[Shape] | None = Field(description="Null until each conflict has a choice")
 
 
 class PastVersion(BaseModel):
@@ -114,6 +151,34 @@ def drawing(layer: Layer, version: int) -> dict[str, Any]:
     rows = rows_of(layer.outlines)
     outlines = [row | {"geometry": shape} for row, shape in zip(rows, shapes, strict=True)]
     return {"layer": layer.name, "version": version, "outlines": outlines}
+
+
+def side(edits: TwoEdits, change: Change, layer: Layer, effect: Preview) -> Side:
+    """`layer` is the one that has the change."""
+
+    def shapes(source: Layer) -> list[shapely.MultiPolygon]:
+        concerned = source.outlines[source.outlines["code"].isin(change.codes)]
+        return [joined(shape, _WEST) for shape in concerned.geometry]
+
+    old, new = (shapely.union_all(shapely.boundary(shapes(one))) for one in (edits.base, layer))
+    if change.land:
+        land = joined(polygons_of(change.area), _WEST)
+        drawn = (new - old.buffer(BORDER_MARGIN)) & land.buffer(BORDER_MARGIN)
+    else:
+        land, drawn = polygons_of(shapely.union_all(shapes(layer))), shapely.MultiLineString()
+    lines = [one for one in shapely.get_parts(shapely.line_merge(drawn)) if one.length > 1e-6]
+    return Side(
+        added=change.added,
+        removed=change.removed,
+        attributes=[
+            Attribute(code=code, name=name, value=value)
+            for (code, name), value in change.attributes.items()
+        ],
+        gains_km2=edits.gains_km2(change),
+        land=shapely.geometry.mapping(land),
+        borders=shapely.geometry.mapping(shapely.MultiLineString(lines)),
+        effect=effect,
+    )
 
 
 def preview(proposal: Proposal, events: pd.DataFrame | None, limit: int) -> Preview:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 import shapely
 from pydantic import BaseModel, Field
 
+from geocat.editing.conflicts import Choice
 from geocat.editing.proposal import Outline
 
 _PRINTABLE = r"^[^\x00]*$"
@@ -15,6 +16,14 @@ Degrees = Annotated[float, Field(ge=-360, le=360)]
 Position = Annotated[list[Degrees], Field(min_length=2, max_length=2)]
 Ring = Annotated[list[Position], Field(min_length=4, max_length=1_000_000)]
 Rings = Annotated[list[Ring], Field(min_length=1, max_length=10_000)]
+Previewed = Annotated[
+    int | None,
+    Field(
+        ge=0,
+        description="The preview's `last_change`. If the catalogue has changed since, nothing is "
+        "stored, and the job fails with 409",
+    ),
+]
 
 
 class Polygon(BaseModel):
@@ -77,6 +86,11 @@ class Edit(Start, Outlines):
 
 class ReasonedEdit(Edit):
     reason: Reason
+    previewed: Previewed = None
+
+
+class EditWithChoices(Edit):
+    choices: dict[Name, Choice] = Field({}, description="By the `key` of a conflict")
 
 
 class Return(Start):
@@ -85,3 +99,4 @@ class Return(Start):
 
 class ReasonedReturn(Return):
     reason: Reason | None = None
+    previewed: Previewed = None

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Query
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
+from geocat.editing.conflicts import Conflict, TwoEdits
 from geocat.editing.drafts import carried_over
 from geocat.editing.proposal import EditOptions, propose
 from geocat.regions import Layer
@@ -64,7 +65,9 @@ def check_edit(edit: bodies.Edit, catalog: TheCatalog) -> answers.Checked:
 @router.post("/diff", responses=_STALE)
 def preview_edit(edit: bodies.Edit, catalog: TheCatalog, limit: Limit = 200) -> answers.Preview:
     """The faults of an edit, and the events whose region, zone or M it changes. Stores nothing."""
-    return answers.preview(*catalog.editor.preview(edit.rows(), **edit.options()), limit)
+    seen = {"last_change": catalog.editor.last_change()}
+    found = catalog.editor.preview(edit.rows(), **edit.options())
+    return answers.preview(*found, limit).model_copy(update=seen)
 
 
 @router.post("/apply", status_code=202, responses=_STALE)
@@ -79,7 +82,9 @@ def apply_edit(edit: bodies.ReasonedEdit, catalog: TheCatalog, start: StartJob) 
     catalog.editor.refuse_if_stale(edit.version, edit.layer)
 
     def work(folder: Path) -> dict[str, Any]:
-        proposal, version = catalog.editor.apply(edit.rows(), edit.reason, **edit.options())
+        proposal, version = catalog.editor.apply(
+            edit.rows(), edit.reason, edit.previewed, **edit.options()
+        )
         return _stored_as(version) | {"warnings": [*proposal.notes, *map(str, proposal.faults)]}
 
     return start("regions apply", work)
@@ -88,7 +93,9 @@ def apply_edit(edit: bodies.ReasonedEdit, catalog: TheCatalog, start: StartJob) 
 @router.post("/revert/diff", responses=_STALE)
 def preview_revert(back: bodies.Return, catalog: TheCatalog, limit: Limit = 200) -> answers.Preview:
     """The events that going back to a version would change. Stores nothing."""
-    return answers.preview(*catalog.editor.preview_revert(back.to, back.layer, back.version), limit)
+    seen = {"last_change": catalog.editor.last_change()}
+    found = catalog.editor.preview_revert(back.to, back.layer, back.version)
+    return answers.preview(*found, limit).model_copy(update=seen)
 
 
 @router.post("/revert", status_code=202, responses=_STALE)
@@ -97,17 +104,36 @@ def revert_layer(back: bodies.ReasonedReturn, catalog: TheCatalog, start: StartJ
     catalog.editor.refuse_if_stale(back.version, back.layer)
 
     def work(folder: Path) -> dict[str, Any]:
-        return _stored_as(catalog.editor.revert(back.to, back.reason, back.layer, back.version))
+        return _stored_as(
+            catalog.editor.revert(back.to, back.reason, back.layer, back.version, back.previewed)
+        )
 
     return start("regions revert", work)
 
 
-@router.post("/draft/rebase")
-def rebase_draft(edit: bodies.Edit, catalog: TheCatalog) -> answers.Draft:
+@router.post("/draft/carry-over", responses=_STALE)
+def carry_draft_over(
+    edit: bodies.EditWithChoices, catalog: TheCatalog, limit: Limit = 200
+) -> answers.CarriedOver:
     """An edit of an earlier version, made to the last one instead. Stores nothing.
 
-    Where both changed the same land, the edit's word stands.
+    Where the two conflict, it gives both sides, and the layer only once `choices` settles them.
     """
+    base, mine = drafted(catalog, edit)
+    edits = TwoEdits(base, mine, *catalog.editor.layer(base.name))
+    assert edits.version
+    if edits.open_conflicts(edit.choices):
+        conflicts = [_conflict(catalog, edits, one, limit) for one in edits.conflicts]
+        return answers.CarriedOver(
+            layer=base.name, version=edits.version, conflicts=conflicts, outlines=None
+        )
+    settled = answers.drawing(edits.settled(edit.choices), edits.version)
+    return answers.CarriedOver(**settled, conflicts=[])
+
+
+@router.post("/draft/rebase")
+def rebase_draft(edit: bodies.Edit, catalog: TheCatalog) -> answers.Draft:
+    """Like `/draft/carry-over`, but where both changed the same land, the edit's word stands."""
     latest, last = catalog.editor.layer(edit.layer)
     merged, contested = carried_over(*drafted(catalog, edit), latest)
     return answers.Draft(**answers.drawing(merged, last), faults=[], notes=[], contested=contested)
@@ -128,6 +154,22 @@ def drafted(catalog: Catalog, edit: bodies.Edit) -> tuple[Layer, Layer]:
     proposal = propose(base, edit.rows(), EditOptions(**edit.options()))
     proposal.refuse_if_faulty()
     return base, proposal.after
+
+
+def _conflict(
+    catalog: Catalog, edits: TwoEdits, conflict: Conflict, limit: int
+) -> answers.Conflict:
+    found = catalog.editor.preview_conflict(edits, conflict)
+    own, other = answers.preview(*found["mine"], limit), answers.preview(*found["theirs"], limit)
+    if found["theirs"][1] is None:
+        other.counts = None  # not known, which is other than none
+    return answers.Conflict(
+        key=conflict.key,
+        kind=conflict.kind,
+        codes=conflict.codes,
+        mine=answers.side(edits, conflict.mine, edits.mine, own),
+        theirs=answers.side(edits, conflict.theirs, edits.theirs, other),
+    )
 
 
 def _stored_as(version: Version | None) -> dict[str, Any]:
