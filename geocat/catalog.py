@@ -1,6 +1,7 @@
 """A catalogue in PostGIS."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -38,8 +39,10 @@ from geocat.regions import Layer
 from geocat.results.summary import Gaps
 from geocat.results.unified import Unified, labelled_frame, with_points
 from geocat.rules import RuleSet
+from geocat.rules.advice import rule_warnings
+from geocat.rules.form import Entry, region_rules, with_region_rules
 from geocat.rules.loader import RulesLike
-from geocat.rules.stored import means_in_use, require_version, upgrade_notes
+from geocat.rules.stored import RulesChanged, means_in_use, require_version, upgrade_notes
 from geocat.store import journal, measured, query, sources
 from geocat.store.backup import back_up
 from geocat.store.browsing import Browser
@@ -48,13 +51,13 @@ from geocat.store.check import differences
 from geocat.store.derivation import derive
 from geocat.store.event_search import EventSearch
 from geocat.store.filters import Filters, filters_among, names
-from geocat.store.history import recording, take_turn
+from geocat.store.history import last_change, recording, take_turn
 from geocat.store.load import Imported, load_each
 from geocat.store.pages import Pages
 from geocat.store.reader import Reader
 from geocat.store.regions import layer_names, stored_layer
 from geocat.store.rule_usage import rule_usage
-from geocat.store.rules_in_use import find_rules, switch_rules
+from geocat.store.rules_in_use import find_rules, rule_history, switch_rules
 from geocat.store.schema import make_ready
 from geocat.store.set_aside import give_back_room
 from geocat.store.user_sql import run_sql
@@ -203,15 +206,47 @@ class Catalog:
             usage = rule_usage(connection, rule_set, in_use=rules is None)
             return rule_set, stored_layer(connection, rule_set.layer), usage
 
-    def use_rules(self, rules: RulesLike, version: str | None = None, reason: str = "") -> RuleSet:
+    def rule_warnings(self, rules: RulesLike | None = None) -> list[str]:
+        """What is likely a mistake in a set that loads, such as a rule after the fallback."""
+        rule_set = self.rules(rules)
+        return rule_warnings(rule_set, self.layer(rule_set.layer))
+
+    def rule_history(self) -> pd.DataFrame:
+        """Each set that was ever in use. The column `rules` names it for `use_rules`."""
+        with self.database.transaction(snapshot=True) as connection:
+            return rule_history(connection)
+
+    def region_rules(self, region: str, rules: RulesLike | None = None) -> list[Entry]:
+        """A region's own rules, by default in the set in use, for `with_region_rules`."""
+        rule_set = self.rules(rules)
+        return region_rules(rule_set, self.layer(rule_set.layer), region)
+
+    def with_region_rules(
+        self, region: str, entries: Sequence[Entry], rules: RulesLike | None = None
+    ) -> RuleSet:
+        """The set in use, or another, with these as a region's rules. Nothing is stored."""
+        return with_region_rules(self.rules(rules), region, entries, cache(self.layer))
+
+    def use_rules(
+        self,
+        rules: RulesLike,
+        version: str | None = None,
+        reason: str = "",
+        previewed_at: int | None = None,
+    ) -> RuleSet:
         """Derive every region, zone and M again under a rule set, which stays in use.
 
-        With `version`, it is refused unless that is the `version_of` the set now in use.
+        With `version`, it is refused unless that is the `version_of` the set now in use; with
+        `previewed_at`, unless that is still the number of the newest change, or 0 for none.
         """
         with self.database.transaction() as connection:
             take_turn(connection)
             if version is not None:
                 require_version(find_rules(connection), version)
+            if previewed_at not in (None, last_change(connection)):
+                raise RulesChanged(
+                    tr("the catalogue has changed since the preview; look at the effect again")
+                )
             rule_set = find_rules(connection, rules)
             switch_rules(connection, rule_set, reason)
         return rule_set

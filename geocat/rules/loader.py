@@ -1,8 +1,6 @@
 """Finding and saving a rule set's files, with those that they refer to."""
 
-import json
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -25,6 +23,7 @@ from geocat.rules.parser import (
     TooLarge,
 )
 from geocat.rules.ruleset import RuleSet
+from geocat.rules.toml_lines import with_references
 
 DEFAULT_RULES = "gsras-2022"
 _BUILTIN = Path(__file__).with_name("builtin")
@@ -80,11 +79,22 @@ def parse_rules(texts: Mapping[str, str], name: str, layers: Layers = builtin_la
     """
 
     def referenced(reference: str) -> RuleSet:
-        prefix = f"{reference}\n"
-        inner = {key[len(prefix) :]: text for key, text in texts.items() if key.startswith(prefix)}
-        return parse_rules(inner, Path(reference).stem, layers)
+        inner = inner_texts(texts, reference)
+        return parse_rules(inner, Path(reference).stem, parser.inner_layers)
 
-    return Parser(name, layers, referenced, check_reach=False).parse(texts[""], name)
+    parser = Parser(name, layers, referenced, check_reach=False)
+    return parser.parse(texts[""], name)
+
+
+def inner_texts(texts: Mapping[str, str], reference: str) -> dict[str, str]:
+    """The `texts` of a set that this one refers to."""
+    prefix = f"{reference}\n"
+    return {key[len(prefix) :]: text for key, text in texts.items() if key.startswith(prefix)}
+
+
+def is_builtin(name: str, texts: Mapping[str, str]) -> bool:
+    """Whether these are the texts of today's built-in set of that name."""
+    return name in builtin_names() and load_rules(name).texts == texts
 
 
 def _from_file(
@@ -103,13 +113,11 @@ def _from_file(
         raise GeocatError(tr("rule files refer to each other in a circle"))
     tally.add(files=1)
     shown = path.name if builtin else str(path)
-    parser = Parser(
-        shown,
-        layers,
-        lambda inner: _from_file(inner, path.parent, layers, (*above, path.resolve()), tally),
-        check_reach=not builtin,
-        tally=tally,
-    )
+
+    def referenced(inner: str) -> RuleSet:
+        return _from_file(inner, path.parent, parser.inner_layers, (*above, path.resolve()), tally)
+
+    parser = Parser(shown, layers, referenced, check_reach=not builtin, tally=tally)
     return parser.parse(decode(read_bytes(path), shown).text, path.stem)
 
 
@@ -118,7 +126,7 @@ def _from_texts(
 ) -> RuleSet:
     def referenced(reference: str) -> RuleSet:
         if reference in builtin_names():
-            return _from_file(reference, _BUILTIN, layers, (), tally)
+            return _from_file(reference, _BUILTIN, parser.inner_layers, (), tally)
         if reference not in files:
             raise GeocatError(
                 tr(
@@ -126,7 +134,7 @@ def _from_texts(
                     name=reference,
                 )
             )
-        return _from_texts(reference, files, layers, (*above, name), tally)
+        return _from_texts(reference, files, parser.inner_layers, (*above, name), tally)
 
     if len(above) > _DEEPEST_REFERENCE or name in above:
         raise GeocatError(tr("rule files refer to each other in a circle"))
@@ -135,25 +143,23 @@ def _from_texts(
     return parser.parse(files[name], Path(name).stem)
 
 
+def as_files(texts: Mapping[str, str], name: str) -> RuleTexts:
+    """A set's `texts` as the file `name` and numbered copies of those that it refers to.
+
+    A built-in set needs no copy, unless it has changed since these texts were stored.
+    """
+    files, copies = {name: ""}, {}
+    references = [key[:-1] for key in texts if key.count("\n") == 1]
+    for number, reference in enumerate(references, 1):
+        if not is_builtin(reference, inner := inner_texts(texts, reference)):
+            copies[reference] = f"{Path(name).stem}-{number}{Path(name).suffix}"
+            files |= as_files(inner, copies[reference]).files
+    return RuleTexts(files | {name: with_references(texts[""], copies)})
+
+
 def write_rules(rules: RuleSet, path: Path) -> Path:
     """Save a set's text, with a copy beside it of each file of the user's that it refers to."""
-
-    def save(key: str, target: Path) -> None:
-        text = rules.texts[key]
-        inner = [
-            one
-            for one in rules.texts
-            if one != key and one.startswith(key) and one.count("\n") == key.count("\n") + 1
-        ]
-        for number, one in enumerate(inner, 1):
-            if (reference := one[len(key) : -1]) not in builtin_names():
-                copy = target.with_stem(f"{target.stem}-{number}")
-                save(one, copy)
-                pattern = rf"""((?:extends|via)\s*=\s*)(["']){re.escape(reference)}\2"""
-                quoted = json.dumps(copy.name, ensure_ascii=False).replace("\\", r"\\")
-                text = re.sub(pattern, rf"\g<1>{quoted}", text)
-        with replacing(target) as draft:
+    for name, text in reversed(list(as_files(rules.texts, path.name).files.items())):
+        with replacing(path.with_name(name)) as draft:
             draft.write_text(text, encoding="utf-8")
-
-    save("", path)
     return path

@@ -1,8 +1,9 @@
 """Checking one rule file, and making a RuleSet of it. docs/rules.md describes the format."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from geocat.common.errors import GeocatError, unknown
@@ -41,6 +42,7 @@ _FILE_KEYS = dict.fromkeys(
 ) | {
     "format": _NUMBER,
     "home": _NAMES,
+    "replaces": _NAMES,
     "section": _TABLES,
     "priority": _TABLES,
 }
@@ -79,20 +81,10 @@ class Tally:
             raise TooLarge
 
 
-def _inheriting(top: Table, base: RuleSet) -> Table:
-    if top.setdefault("layer", base.layer) != base.layer:
-        raise GeocatError(
-            tr(
-                "{rules} is for the layer {layer}, not {other}",
-                rules=base.name,
-                layer=base.layer,
-                other=top["layer"],
-            )
-        )
+def _inherit(top: Table, base: RuleSet) -> None:
     top.setdefault("scale", base.scale)
     top.setdefault("cite", base.cite)
     top.setdefault("home", list(base.home))
-    return top
 
 
 def _home(written: list[str], rules: list[Rule]) -> tuple[str, ...]:
@@ -129,6 +121,20 @@ def _in_place(own: list[Rule], inherited: tuple[Rule, ...]) -> list[Rule]:
     return [rule for _, rule in sorted(placed, key=lambda pair: pair[0])]
 
 
+def _outside(rules: Iterable[Rule], regions: list[str], layer: Layer) -> Iterator[Rule]:
+    """The rules, no longer naming these regions or their zones. One that named no other goes."""
+    zones = set(layer.zones["code"][layer.zones["parent"].isin(regions)])
+    for rule in rules:
+        other_regions = tuple(code for code in rule.regions if code not in regions)
+        other_zones = tuple(code for code in rule.zones if code not in zones)
+        if (other_regions or not rule.regions) and (other_zones or not rule.zones):
+            yield replace(rule, regions=other_regions, zones=other_zones)
+
+
+def _names_a_place(table: dict[str, Any]) -> bool:
+    return "region" in table or "zone" in table
+
+
 def _listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
@@ -152,6 +158,15 @@ class Parser:
         self.check_reach, self.tally = check_reach, tally
         self.faults: list[str] = []
         self.inner: dict[str, RuleSet] = {}
+        self.is_borrowed = False
+
+    def inner_layers(self, name: str) -> Layer:
+        """The layer to read a file for that this one refers to: this one's own, once known."""
+        if not hasattr(self, "layer"):
+            return self.layers(name)
+        if self.check_reach and name != self.layer.name:
+            self.layers(name)  # a misspelt layer must not pass for another one
+        return self.layer
 
     def parse(self, text: str, default_name: str) -> RuleSet:
         try:
@@ -169,21 +184,29 @@ class Parser:
                 )
             )
         base = None
+        required = ["extends" if "extends" in top or "replaces" in top else "layer"]
         if self._has_good_keys(
-            top, _FILE_KEYS, ("section", "extends" if "extends" in top else "layer")
+            top, _FILE_KEYS, (*["section"] * ("replaces" not in top), *required)
         ):
             with self._at(top, "position"):
                 _among(top.get("position", "first"), marked("position"), ["first", "in place"])
-            with self._at(top, "extends" if "extends" in top else "layer"):
-                if "extends" in top:
-                    base = self.inner[top["extends"]] = self.referenced(top["extends"])
-                    top = _inheriting(top, base)
-                self.layer = self.layers(top["layer"])
+            base = self._layer_and_base(top)
         self._stop_on_faults()
+        sections = top.get("section", [])
         if self.tally:
-            self.tally.add(rules=sum(map(_rule_count, top["section"])))
-        rules = [rule for section in top["section"] for rule in self._section(section)]
-        priorities = [self._priority(entry) for entry in top.get("priority", [])]
+            self.tally.add(rules=sum(map(_rule_count, sections)))
+        lines = enumerate(text.split("\n"), 1)
+        self.headers = [0, *(n for n, line in lines if line.lstrip().startswith("[["))]
+        rules = [rule for section in sections for rule in self._section(section)]
+        priorities = [
+            self._priority(entry)
+            for entry in top.get("priority", [])
+            if not (self.is_borrowed and _names_a_place(entry))
+        ]
+        replaced = [] if self.is_borrowed else _listed(top.get("replaces", []))
+        with self._at(top, "replaces"):
+            for code in replaced:
+                _among(code, marked("region"), self.layer.region_codes)
         for position, rule in enumerate(rules if self.check_reach else []):
             if len(self.faults) >= _MOST_UNREACHED:
                 break
@@ -199,11 +222,11 @@ class Parser:
         self._stop_on_faults()
 
         if base:
-            rules = (
-                _in_place(rules, base.rules)
-                if top.get("position") == "in place"
-                else [*rules, *base.rules]
+            inherited = (
+                tuple(_outside(base.rules, replaced, self.layer)) if replaced else base.rules
             )
+            is_in_place = top.get("position") == "in place"
+            rules = _in_place(rules, inherited) if is_in_place else [*rules, *inherited]
             priorities += [
                 {
                     "region": one.regions,
@@ -233,7 +256,41 @@ class Parser:
             own_priorities=len(priorities),
             texts={"": text, **inner_texts},
             home=_home(_listed(top.get("home", [])), rules),
+            is_borrowed=self.is_borrowed,
+            borrows=tuple(
+                name
+                for inner in self.inner.values()
+                for name in ((inner.name,) if inner.is_borrowed else inner.borrows)
+            ),
+            also_needs=(*map("region {}".format, replaced), *(base.needs() if base else ())),
         )
+
+    def _layer_and_base(self, top: Table) -> RuleSet | None:
+        if "layer" in top:
+            with self._at(top, "layer"):
+                self.layer = self.layers(top["layer"])
+                self.is_borrowed = self.layer.name != top["layer"]
+        if "extends" in top and not self.faults:
+            with self._at(top, "extends"):
+                base = self._inner(top["extends"])
+                if "layer" not in top:
+                    self.layer, self.is_borrowed = self.layers(base.layer), base.is_borrowed
+                _inherit(top, base)
+                return base
+        return None
+
+    def _inner(self, reference: str) -> RuleSet:
+        if reference not in self.inner:
+            self.inner[reference] = self.referenced(reference)
+        inner = self.inner[reference]
+        if inner.is_borrowed and not inner.rules and not self.is_borrowed:
+            raise GeocatError(
+                tr(
+                    "{rules} is for another layer, and every rule of it names a region or zone",
+                    rules=inner.name,
+                )
+            )
+        return inner
 
     def _stop_on_faults(self) -> None:
         if self.faults:
@@ -283,6 +340,7 @@ class Parser:
             self._rule(section, entry, scale)
             for scale in _listed(section.get("x", "x"))
             for entry in entries
+            if not (self.is_borrowed and _names_a_place(section | entry))
         ]
         return [rule for rule in rules if rule]
 
@@ -331,12 +389,12 @@ class Parser:
             cite=settings.get("cite", ""),
             note=settings.get("note", ""),
             place=f"{self.file}, line {entry.line('m')}",
+            section_line=self.headers[bisect_right(self.headers, section.line()) - 1]
+            or section.line(),
         )
 
     def _via(self, reference: str, scale: str, agencies: tuple[str, ...]) -> RuleSet:
-        if reference not in self.inner:
-            self.inner[reference] = self.referenced(reference)
-        via = self.inner[reference]
+        via = self._inner(reference)
         if via.scale != scale:
             raise GeocatError(
                 tr(
@@ -344,15 +402,6 @@ class Parser:
                     rules=via.name,
                     gives=via.scale,
                     takes=scale,
-                )
-            )
-        if via.layer != self.layer.name:
-            raise GeocatError(
-                tr(
-                    "{rules} is for the layer {layer}, not {other}",
-                    rules=via.name,
-                    layer=via.layer,
-                    other=self.layer.name,
                 )
             )
         if agencies:

@@ -1,6 +1,6 @@
 """Finding rules that can never give an M."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
@@ -15,7 +15,13 @@ from geocat.rules.ruleset import Rule
 _DEPTHS = np.array([-10, 0, 1, 5, 10, 33, 100, 300, 800.0])
 
 
-def why_never_applies(rule: Rule, earlier: Sequence[Rule], layer: Layer) -> str | None:
+def _line_of(rule: Rule) -> str:
+    return rule.place_text().rpartition(", ")[2]
+
+
+def why_never_applies(
+    rule: Rule, earlier: Sequence[Rule], layer: Layer, name_of: Callable[[Rule], str] = _line_of
+) -> str | None:
     """The cause, or None if some event can reach the rule.
 
     Conditions are intervals, so it is enough to try values on both sides of every limit.
@@ -66,7 +72,7 @@ def why_never_applies(rule: Rule, earlier: Sequence[Rule], layer: Layer) -> str 
             taken = cells[np.isfinite(other.result(x.ravel()[cells], h.ravel()[cells]))]
             if len(taken):
                 left.ravel()[taken] = False
-                hiders[other.place_text().rpartition(", ")[2]] = None
+                hiders[name_of(other)] = None
                 if not left.any():
                     break
         else:

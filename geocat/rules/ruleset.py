@@ -33,6 +33,7 @@ class Rule:
     cite: str
     note: str
     place: str  # file and line
+    section_line: int = 0  # where its section starts in that file
 
     @property
     def scale(self) -> str:
@@ -93,6 +94,10 @@ class RuleSet:
     home: tuple[str, ...] = ()  # the agencies whose values are tried first
     # Stored under schema 0005 or earlier, and so still choosing among values as it did then.
     is_upgraded: bool = False
+    # Read for another layer than its own, and so without the rules that name a region or zone.
+    is_borrowed: bool = False
+    borrows: tuple[str, ...] = ()  # the names of such sets that it refers to
+    also_needs: tuple[str, ...] = ()  # outlines that only `replaces` or a replaced rule names
 
     def attempts(self) -> list[Attempt]:
         """Every rule but the fallbacks on the home agencies' values, then all on everyone's."""
@@ -122,7 +127,7 @@ class RuleSet:
                 *map("region {}".format, priority.regions),
                 *map("zone {}".format, priority.zones),
             }
-        return sorted(own.union(*(via.needs() for via in self.inner_sets())))
+        return sorted(own.union(self.also_needs, *(via.needs() for via in self.inner_sets())))
 
     def inner_sets(self) -> list["RuleSet"]:
         return list(dict.fromkeys(rule.via for rule in self.rules if rule.via))

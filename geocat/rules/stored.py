@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 
 from geocat.common.errors import GeocatError
@@ -13,7 +14,7 @@ IN_USE = "db"
 
 
 class RulesChanged(GeocatError):
-    """The set in use is not the one that a switch started from."""
+    """The set in use, or the catalogue, is not the one that a switch started from."""
 
 
 def version_of(rules: RuleSet) -> str:
@@ -36,6 +37,17 @@ def require_version(in_use: RuleSet, version: str) -> None:
 def means_in_use(rules: RulesLike | None) -> bool:
     """Whether this is the word for the stored set, and not the name of a rule file."""
     return rules == IN_USE and not Path(IN_USE).is_file()
+
+
+def earlier_name(change: int) -> str:
+    """The name of the set that was in use until this change of the history."""
+    return f"before-{change}"
+
+
+def replacing_change(rules: RulesLike | None) -> int | None:
+    """The number in an `earlier_name`. None for anything else, such as a file of that name."""
+    found = re.fullmatch(r"before-([0-9]{1,9})", rules) if isinstance(rules, str) else None
+    return int(found[1]) if found and not Path(found[0]).is_file() else None
 
 
 def upgrade_notes(stored: RuleSet) -> list[str]:

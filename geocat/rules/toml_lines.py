@@ -1,8 +1,12 @@
-"""Line numbers for TOML, which neither tomllib nor tomlkit keeps."""
+"""TOML as text: line numbers, which neither tomllib nor tomlkit keeps, and references."""
 
+import json
 import re
 import tomllib
 from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import pairwise
 from typing import Any
 
 _TOKEN = re.compile(
@@ -54,3 +58,23 @@ def loads(text: str) -> Table:
         return table
 
     return located(document, 1)
+
+
+def written(value: Any) -> str:
+    """A text, a number, a switch or a list of them, as TOML."""
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def references(text: str) -> Iterator[tuple[str, slice]]:
+    """Each value of `extends` or `via`, and where it stands. Comments and notes hold none."""
+    for key, value in pairwise(_TOKEN.finditer(text)):
+        if key["key"] in ("extends", "via") and value[0][0] in "\"'":
+            with suppress(ValueError):
+                yield tomllib.loads(f"value = {value[0]}")["value"], slice(*value.span())
+
+
+def with_references(text: str, names: Mapping[str, str]) -> str:
+    for reference, span in reversed(list(references(text))):
+        if reference in names:
+            text = text[: span.start] + written(names[reference]) + text[span.stop :]
+    return text

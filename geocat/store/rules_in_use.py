@@ -5,15 +5,20 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import Connection, delete, func, insert, select, text
 
 from geocat.common import progress
+from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
+from geocat.model.times import TIME_DTYPE
 from geocat.postgres.database import require_room
 from geocat.regions import Layer, builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import compiled
 from geocat.rules.loader import Layers, RulesLike
+from geocat.rules.stored import IN_USE, earlier_name, replacing_change
+from geocat.store import tables
 from geocat.store.bulk import indexed_afterwards
 from geocat.store.changes import noting_changes, touched_by
 from geocat.store.derivation import derive_new, every_event
@@ -33,8 +38,51 @@ _WRITERS = text("""
 
 def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
     """A rule set checked against the stored regions; by default the one in use."""
+    if (change := replacing_change(rules)) is not None:
+        return _replaced_by(connection, change)
     layers = cache(partial(stored_layer, connection))
     return _stored_rules(connection, layers) if rules is None else load_rules(rules, layers)
+
+
+def _replaced_by(connection: Connection, change: int) -> RuleSet:
+    kept = select(tables.change.c.earlier["rules"]).where(tables.change.c.id == change)
+    if (stored := connection.scalar(kept)) is None:
+        raise GeocatError(
+            tr(
+                "change {change} replaced no rule set; `geocat rules history` lists the sets",
+                change=change,
+            )
+        )
+    try:
+        return rules_from(connection, **stored)
+    except GeocatError as fault:
+        raise GeocatError(
+            tr(
+                "{name} names an outline that has since been removed; bring that back first\n"
+                "{fault}",
+                name=stored["name"],
+                fault=fault,
+            )
+        ) from fault
+
+
+def rule_history(connection: Connection) -> pd.DataFrame:
+    """A row for each set that was in use, oldest first, with the change that brought it in."""
+    change = tables.change.c
+    name = change.earlier["rules"]["name"].astext
+    switches = select(change.id, name, change.made_at, change.author, change.reason)
+    rows: list[tuple[Any, ...]] = []
+    start: tuple[Any, ...] = (None, None, None)
+    for number, replaced, *made in connection.execute(
+        switches.where(name.is_not(None)).order_by(change.id)
+    ):
+        rows.append((earlier_name(number), replaced, made[0], *start))
+        start = tuple(made)
+    rows.append((IN_USE, connection.scalar(select(rule_set.c.name)), None, *start))
+    table = pd.DataFrame(rows, columns=["rules", "name", "until", "since", "author", "reason"])
+    times = dict.fromkeys(("since", "until"), TIME_DTYPE)
+    order = ["rules", "name", "since", "until", "author", "reason"]
+    return table[order].astype(dict.fromkeys(order, "str") | times)
 
 
 def _stored_rules(connection: Connection, layers: Layers) -> RuleSet:

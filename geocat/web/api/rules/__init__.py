@@ -1,4 +1,4 @@
-"""Rule sets: reading them, trying a value, comparing two, and switching."""
+"""Rule sets: reading them, trying a value, giving a region its rules, comparing and switching."""
 
 import shutil
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 from fastapi import APIRouter, Query, Response, UploadFile
@@ -19,25 +19,30 @@ from geocat.rules import builtin_names, load_rules
 from geocat.rules.loader import write_rules
 from geocat.rules.stored import IN_USE, RulesChanged, require_version
 from geocat.rules.trying import Sample, try_value
-from geocat.web.api.rules import comparison, views
+from geocat.web.api.rules import comparison, form, views
 from geocat.web.api.rules.kept import SetId, find, keep, reference
-from geocat.web.context import Scratch, StartJob, TheCatalog
+from geocat.web.context import Caller, Scratch, StartJob, TheCatalog
 from geocat.web.filters import Word
 from geocat.web.jobs import JobState
 from geocat.web.refusals import Conflict
+from geocat.web.tables import rows_of
 from geocat.web.uploads import safe_name
 
 router = APIRouter(prefix="/rules", tags=["rules"])
+router.include_router(form.router)
 
 
 class Pair(BaseModel):
     old: SetId = IN_USE
     new: SetId
+    lang: Literal["en", "ru"] = Field("en", description="Of the files' headings and words")
 
 
 class Switch(BaseModel):
     rules: SetId
     version: Word = Field(description="That of the set in use, as you last saw it")
+    reason: str = Field("", max_length=500, description="For the history")
+    previewed_at: int | None = Field(None, description="As a comparison's result gave it")
 
 
 class Value(BaseModel):
@@ -61,16 +66,26 @@ def list_rule_sets(catalog: TheCatalog) -> list[views.Summary]:
     return [in_use, *(one for one in builtin if one.version != in_use.version)]
 
 
+@router.get("/history")
+def list_earlier_rule_sets(catalog: TheCatalog, caller: Caller) -> list[views.Earlier]:
+    """Each set that was ever in use, oldest first. `/rules/use` restores one by its id."""
+    hidden = {"author": None} if caller.role == "public" else {}
+    return [
+        views.Earlier(id=row["rules"], title=views.title_by_name(row["name"]), **row | hidden)
+        for row in rows_of(catalog.rule_history())
+    ]
+
+
 @router.post("/uploads", status_code=201)
 def upload_rule_set(
     files: list[UploadFile], catalog: TheCatalog, scratch: Scratch
-) -> views.Summary:
+) -> views.Checked:
     """Check a rule file, sent with any that it refers to: at most 20 files and 1 MB.
 
     The catalogue is not changed. The id names the set in the other routes, until the server stops.
     """
     set_id, rules = keep(files, catalog, scratch)
-    return views.summary(rules, set_id)
+    return views.checked(rules, set_id, catalog)
 
 
 @router.post("/compare", status_code=202)
@@ -81,10 +96,17 @@ def compare_rule_sets(
 
     The job's result has counts and the largest changes; its file lists them all.
     """
-    old, new = (find(one, catalog, scratch) for one in (pair.old, pair.new))
-    return start(
-        "rules diff", lambda folder: comparison.report(catalog.diff_rules(old, new), folder)
-    )
+    for one in (pair.old, pair.new):
+        find(one, catalog, scratch)  # an unknown set is refused at once
+
+    def work(folder: Path) -> dict[str, Any]:
+        # Read first, so that a change made during the comparison makes it stale.
+        latest = catalog.history.latest()
+        changes = catalog.diff_rules(*(find(one, catalog, scratch) for one in (pair.old, pair.new)))
+        report = comparison.report(changes, folder, pair.lang)
+        return report | {"previewed_at": latest[0] if latest else 0}
+
+    return start("rules diff", work)
 
 
 @router.post("/use", status_code=202)
@@ -94,12 +116,15 @@ def use_rule_set(
     """Derive every event again under a set, which stays in use.
 
     If the set in use is no longer at `version`, the request gets 409, or its job fails with that.
+    So does the job if events, borders or rules have changed since `previewed_at`.
     """
     rules = reference(switch.rules, scratch)
 
     def work(folder: Path) -> dict[str, Any]:
         with _as_conflict():
-            used = catalog.use_rules(rules or catalog.rules(), switch.version)
+            used = catalog.use_rules(
+                rules or catalog.rules(), switch.version, switch.reason, switch.previewed_at
+            )
         return views.summary(used, IN_USE).model_dump()
 
     with _as_conflict():
@@ -127,6 +152,12 @@ def get_rule_set(
     if region not in (None, *(codes := [*layer.region_codes, views.NO_REGION])):
         raise GeocatError(unknown(marked("region"), region, codes))
     return views.details(rule_set, rules, layer, usage, region)
+
+
+@router.get("/{rules}/check")
+def check_rule_set(rules: SetId, catalog: TheCatalog, scratch: Scratch) -> views.Checked:
+    """What the set is, and what is likely a mistake in it."""
+    return views.checked(find(rules, catalog, scratch), rules, catalog)
 
 
 @router.get("/{rules}/try")

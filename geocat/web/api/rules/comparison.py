@@ -10,24 +10,29 @@ from geocat.common import progress
 from geocat.common.language import Language
 from geocat.common.messages import language, tr
 from geocat.editing.changes import OVERVIEW, Changes
-from geocat.formats.plain_tables import write_csv
 from geocat.formats.writers import Export
-from geocat.formats.writers.xlsx import write_sheets
+from geocat.formats.writers.text import write_csv
+from geocat.formats.writers.xlsx import write_sheets, write_xlsx
 from geocat.maps.captions import outline_names
 from geocat.web.tables import rows_of
 
 _MOST_LISTED = 200
 _MOST_IN_A_WORKBOOK = 100_000
+_RUSSIAN = {"other_origin": "Другое основное решение"}
 
 
-def report(changes: Changes, folder: Path) -> dict[str, Any]:
-    """Write every change into the folder. The result lists the largest."""
+def report(changes: Changes, folder: Path, lang: str = "en") -> dict[str, Any]:
+    """Write every change into the folder, in `lang`. The result lists the largest."""
     events, say = changes.events, Language(language())
+    listed = events if lang == "en" else events.rename(columns=_RUSSIAN)
     with progress.step(tr("writing the list of changes")):
-        with (folder / "changes.csv").open("wb") as file:
-            write_csv([events], file, ",")
+        export = Export([listed], lang=lang, names=_names(changes, Language(lang)))
+        write_csv(export, folder / "changes.csv")
         if len(events) <= _MOST_IN_A_WORKBOOK:
-            write_sheets({"changes": events}, folder / "changes.xlsx", Export([]))
+            if lang == "ru":
+                write_xlsx(export, folder / "changes.xlsx")
+            else:
+                write_sheets({"changes": events}, folder / "changes.xlsx", export)
     # To gain or lose an M is the largest change.
     shift = (events["new_m"] - events["old_m"]).abs().round(1).fillna(np.inf)
     shift = shift.where(_differs(events, "m"), 0)
@@ -39,9 +44,13 @@ def report(changes: Changes, folder: Path) -> dict[str, Any]:
         },
         "lost_m": int((events["old_m"].notna() & events["new_m"].isna()).sum()),
         "gained_m": int((events["old_m"].isna() & events["new_m"].notna()).sum()),
-        "names": outline_names(changes.before, say) | outline_names(changes.after, say),
+        "names": _names(changes, say),
         "events": rows_of(largest[[*OVERVIEW, "time_precision"]]),
     }
+
+
+def _names(changes: Changes, say: Language) -> dict[str, str]:
+    return outline_names(changes.before, say) | outline_names(changes.after, say)
 
 
 def _differs(events: pd.DataFrame, name: str) -> pd.Series:

@@ -1,4 +1,7 @@
-"""The rule sets that a request can name: the one in use, the built-in ones, and uploads."""
+"""The rule sets that a request can name: in use, once in use, built in, or proposed.
+
+A proposed set is an upload or what the form made. It is kept only until the server stops.
+"""
 
 import json
 import re
@@ -16,7 +19,8 @@ from geocat.common.messages import marked, tr
 from geocat.model.encoding import decode
 from geocat.rules import RuleSet, builtin_names
 from geocat.rules.loader import RuleTexts
-from geocat.rules.stored import IN_USE
+from geocat.rules.stored import IN_USE, replacing_change
+from geocat.rules.toml_lines import references
 from geocat.web.refusals import NotFound, TooLarge
 from geocat.web.uploads import safe_name
 
@@ -24,13 +28,14 @@ SetId = Annotated[
     str,
     Field(
         max_length=60,
-        description="`db` for the set in use, a built-in set's name, or an upload's id",
+        description="`db` for the set in use, a built-in set's name, or the id of an earlier set, "
+        "an upload or the form's result",
         examples=[IN_USE],
     ),
 ]
 _MOST_FILES, _MOST_BYTES, _MOST_KEPT = 20, 1_000_000, 50
 _UPLOAD = re.compile(r"upload-[0-9a-f]{32}")
-_NUL = re.compile(r"\\(u0000|U00000000)")  # TOML allows it, and PostgreSQL does not
+_NUL = re.compile(r"(?<!\\)(\\\\)*\\(u0000|U00000000)")  # TOML allows it, and PostgreSQL does not
 _keeping = threading.Lock()
 
 
@@ -38,7 +43,7 @@ def reference(set_id: str, scratch: Path) -> str | RuleTexts | None:
     """What `Catalog` takes for the set. It is never a path."""
     if set_id == IN_USE:
         return None
-    if set_id in builtin_names():
+    if set_id in builtin_names() or replacing_change(set_id) is not None:
         return set_id
     if not _UPLOAD.fullmatch(set_id):
         raise NotFound(unknown(marked("rule set"), set_id, [IN_USE, *builtin_names()]))
@@ -56,14 +61,17 @@ def keep(files: list[UploadFile], catalog: Catalog, scratch: Path) -> tuple[str,
     """Check the files of one set, and keep their text under a new id."""
     if len(files) > _MOST_FILES or sum(file.size or 0 for file in files) > _MOST_BYTES:
         raise TooLarge(tr("a rule set may have {n} files, of 1 MB in all", n=_MOST_FILES))
-    texts = _main_first(_texts(files))
-    rules = catalog.rules(RuleTexts(texts))
+    return keep_texts(RuleTexts(_main_first(_texts(files))), catalog, scratch)
+
+
+def keep_texts(texts: RuleTexts, catalog: Catalog, scratch: Path) -> tuple[str, RuleSet]:
+    rules = catalog.rules(texts)
     set_id, folder = f"upload-{secrets.token_hex(16)}", scratch / "rules"
     with _keeping:
         folder.mkdir(exist_ok=True)
         for old in sorted(folder.iterdir(), key=lambda path: -path.stat().st_mtime)[_MOST_KEPT:]:
             old.unlink()
-        (folder / set_id).write_text(json.dumps(texts))
+        (folder / set_id).write_text(json.dumps(texts.files))
     return set_id, rules
 
 
@@ -81,12 +89,8 @@ def _texts(files: list[UploadFile]) -> dict[str, str]:
 
 def _main_first(texts: dict[str, str]) -> dict[str, str]:
     """The set's own file is the one that no other refers to."""
-
-    def is_named(name: str) -> bool:
-        pattern = re.compile(rf"""(extends|via)\s*=\s*["']{re.escape(name)}["']""")
-        return any(pattern.search(text) for other, text in texts.items() if other != name)
-
-    unnamed = [name for name in texts if not is_named(name)]
+    named = {one for name, text in texts.items() for one, _ in references(text) if one != name}
+    unnamed = [name for name in texts if name not in named]
     if len(unnamed) > 1:
         raise GeocatError(
             tr("{names} are separate rule sets; upload one at a time", names=", ".join(unnamed))

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 import pandas as pd
 from pydantic import BaseModel, Field
 
+from geocat.catalog import Catalog
 from geocat.common.language import Language
 from geocat.common.messages import language, marked, tr
 from geocat.maps.captions import outline_names
@@ -45,6 +46,19 @@ class Summary(BaseModel):
     layer: str
     scale: str = Field(description="What its M is an estimate of")
     cite: str
+
+
+class Checked(Summary):
+    warnings: list[str] = Field(description="Likely mistakes, such as a rule that stands too late")
+
+
+class Earlier(BaseModel):
+    id: str = Field(description="Names the set in the other routes; the last is `db`")
+    title: str
+    since: str | None
+    until: str | None
+    author: str | None = Field(description="Who brought it in; null for a visitor")
+    reason: str | None
 
 
 class RuleView(BaseModel):
@@ -98,6 +112,14 @@ class Tried(BaseModel):
 
 def title_of(rules: RuleSet) -> str:
     return tr(rules.title) if rules.title in _BUILTIN_TITLES else rules.title or rules.name
+
+
+def title_by_name(name: str) -> str:
+    return title_of(load_rules(name)) if name in builtin_names() else name
+
+
+def checked(rules: RuleSet, set_id: str, catalog: Catalog) -> Checked:
+    return Checked(**summary(rules, set_id).model_dump(), warnings=catalog.rule_warnings(rules))
 
 
 def summary(rules: RuleSet, set_id: str) -> Summary:

@@ -1,4 +1,4 @@
-// The rules that give M: reading a region's, trying a value, and changing the set.
+// The rules that give M: reading a region's, trying a value, changing them, and switching the set.
 
 import { ApiError, download, get } from "../shell/api.js";
 import { notify } from "../shell/dialogs.js";
@@ -7,27 +7,39 @@ import { rememberQuery } from "../shell/route.js";
 import { canEdit } from "../shell/session.js";
 import { count, tr } from "../shell/words.js";
 import { comparing } from "./rules/comparing.js";
+import { earlierSets } from "./rules/earlier.js";
+import { regionForm } from "./rules/form.js";
 import { ruleList } from "./rules/list.js";
-import { IN_USE, knownSets, optionsOf } from "./rules/sets.js";
+import { IN_USE, NO_REGION, knownSets, optionsOf } from "./rules/sets.js";
 import { trying } from "./rules/trying.js";
 
 /** @typedef {import("./rules/sets.js").Details} Details */
 
 /** @param {HTMLElement} main @param {import("../shell/route.js").Route} route */
 export async function show(main, { query, signal }) {
-  const isComparing = canEdit() && query.get("tab") === "compare";
-  const [sets, details] = await Promise.all([
-    knownSets(signal),
-    !isComparing && detailsOf(query.get("set") ?? IN_USE, signal),
-  ]);
-  if (details && !sets.some(({ id }) => id === details.id)) sets.push(details);
-  /** @param {string} title @param {string} href @param {boolean} isOpen */
-  const tab = (title, href, isOpen) => h("a", { href, "aria-current": isOpen && "page" }, title);
+  /** @type {Record<string, () => Promise<any>>} */
+  const bodies = {
+    async formulas() {
+      const wanted = detailsOf(query.get("set") ?? IN_USE, signal);
+      const [sets, details] = await Promise.all([knownSets(signal), wanted]);
+      if (!sets.some(({ id }) => id === details.id)) sets.push(details);
+      return reading(sets, details, query, signal);
+    },
+    form: () => regionForm(query.get("region"), signal),
+    compare: async () => comparing(await knownSets(signal, query.get("new")), query, signal),
+    earlier: () => earlierSets(signal),
+  };
+  const open = Object.keys(bodies).find((id) => canEdit() && id === query.get("tab")) ?? "formulas";
+  /** @param {string} title @param {string} id */
+  const tab = (title, id) =>
+    h("a", { href: `#/rules?tab=${id}`, "aria-current": id === open && "page" }, title);
   const tabs = h(
     "nav",
     { class: "tabs", "aria-label": tr("Rules") },
-    tab(tr("Formulas"), "#/rules", !isComparing),
-    tab(tr("Compare and switch"), "#/rules?tab=compare", isComparing),
+    tab(tr("Formulas"), "formulas"),
+    tab(tr("Change a region's rules"), "form"),
+    tab(tr("Compare and switch"), "compare"),
+    tab(tr("Earlier sets"), "earlier"),
   );
   const heading = h(
     "div",
@@ -35,8 +47,7 @@ export async function show(main, { query, signal }) {
     h("h1", {}, tr("How M is computed")),
     canEdit() && tabs,
   );
-  const body = details ? reading(sets, details, query, signal) : comparing(sets, query, signal);
-  fill(main, h("div", { class: "page" }, heading, body));
+  fill(main, h("div", { class: "page" }, heading, await bodies[open]()));
 }
 
 /** An upload's link outlives the server that kept it.
@@ -70,7 +81,11 @@ function reading(sets, details, query, signal) {
     choices.forEach((one, n) => (one.ariaPressed = String(regions[n] === region)));
     rememberQuery({ set: id === IN_USE ? null : id, region: region.code });
     const shown = ruleList(details, region);
-    fill(list, shown.parts);
+    const [title, ...rest] = shown.parts;
+    const href = `#/rules?${new URLSearchParams({ tab: "form", region: region.code })}`;
+    const isEditable = canEdit() && id === IN_USE && region.code !== NO_REGION;
+    const edit = isEditable && h("a", { href, class: "button" }, tr("Change these rules"));
+    fill(list, h("div", { class: "row" }, h("div", { class: "grow" }, title), edit), rest);
     sample.moveTo(region, shown);
   }
 

@@ -115,9 +115,15 @@ export function trying(details, leaving) {
 }
 
 /** @param {string} code */
-function scaleName(code) {
+export function scaleName(code) {
   /** @type {Record<string, string>} */
-  const names = { M: tr("M as given"), M0: tr("M₀, N·m"), Kpi: "Kп" };
+  const names = {
+    M: tr("M as given"),
+    M0: tr("M₀, N·m"),
+    M0_Nm: tr("M₀, N·m"),
+    M0_dyncm: tr("M₀, dyn·cm"),
+    Kpi: "Kп",
+  };
   return names[code] ?? code;
 }
 
