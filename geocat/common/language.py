@@ -52,6 +52,15 @@ class Language:
             iso = ".".join(reversed(re.split(r"(?<=\d)-", iso)))
         return re.sub(r"(?<!\d)-0*", "−", iso)
 
+    def time(self, text: str) -> str:
+        """A time that has only its known parts.
+
+        >>> Language("ru").time("2016-12-28 20:40:38.2"), Language("ru").time("1883-11-14 17h")
+        ('28.12.2016 20:40:38,2', '14.11.1883 17 ч')
+        """
+        date, _, clock = text.partition(" ")
+        return f"{self.date(date)} {self.decimals(clock).replace('h', ' ' + self('h'))}".strip()
+
 
 def superscript(power: int) -> str:
     return str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -9,7 +9,8 @@ import pandas as pd
 from sqlalchemy import Connection, Row, select
 
 from geocat.common.files import shown_name
-from geocat.common.messages import tr
+from geocat.common.language import Language
+from geocat.common.messages import language, tr
 from geocat.merge.adding import TYPED
 from geocat.merge.versions import event_versions
 from geocat.model.corrections import History
@@ -78,7 +79,7 @@ def _typed_in(one: Row[Any]) -> str:
     return tr(
         "typed in by {author} on {date}, as change {change}: {reason}",
         author=one.author,
-        date=one.made_at.date(),
+        date=Language(language()).date(one.made_at.date().isoformat()),
         change=one.change,
         reason=one.reason,
     )

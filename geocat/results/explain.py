@@ -5,16 +5,21 @@ from typing import Any
 
 import pandas as pd
 
+from geocat.common.language import Language
 from geocat.common.messages import language, marked, tr
 from geocat.model.classes import shown
-from geocat.model.corrections import History, changes_of
+from geocat.model.corrections import Change, History, Value, changes_of, in_words
 from geocat.model.event_types import EARTHQUAKE, KNOWN, SUSPECTED
+from geocat.model.roles import role_name
+from geocat.model.scales import column_name
 from geocat.model.times import readable_text
 from geocat.regions.rings import point_text
 from geocat.results.summary import NO_LOCATION
 from geocat.results.unified import Unified
 from geocat.rules.choice import why_preferred
 from geocat.rules.explanation import magnitude_text, rule_lines, status_text, value_in_words
+
+_CODED = ("event_type", "type_certainty")
 
 
 def explanation(
@@ -52,18 +57,53 @@ def _decisions(decisions: Sequence[Any], history: History) -> list[str]:
             + tr(
                 "{id}: {kind} by {author}: {reason}",
                 id=one.id,
-                kind=one.kind,
+                kind=decision_kind(one.kind),
                 author=one.author,
                 reason=one.reason,
             )
         )
         lapsed = history.lapsed.get(one.id, [])
         for change in changes_of(one):
-            cause = next((text for text in lapsed if text.startswith(f"{change},")), None)
+            starts = f"{change},", f"{change_text(change)},"
+            cause = next((text for text in lapsed if text.startswith(starts)), None)
             lines.append(
-                "    " + (tr("no longer applies: {cause}", cause=cause) if cause else str(change))
+                "    "
+                + (tr("no longer applies: {cause}", cause=cause) if cause else change_text(change))
             )
     return lines
+
+
+def decision_kind(kind: str) -> str:
+    """In English it is the name of its command."""
+    if language() == "en":
+        return kind
+    words = {
+        **{"join": tr("joining of events"), "split": tr("splitting of an event")},
+        **{"prefer": tr("choice of a solution"), "set-type": tr("change of the kind")},
+    }
+    return words.get(kind) or tr("correction of values")
+
+
+def change_text(change: Change) -> str:
+    """A correction in the language of messages: 'Kp 18.2 → empty'."""
+    old, new = (value_text(change.column, value) for value in (change.old, change.new))
+    return f"{role_name(column_name(change.column))} {old} → {new}"
+
+
+def value_text(column: str, value: Value) -> str:
+    """A value of this column, in the language of messages."""
+    say = Language(language())
+    if say.code == "en":
+        return in_words(value)
+    if isinstance(value, str):
+        return (
+            say.time(value)
+            if column == "time"
+            else say(value)
+            if column in _CODED
+            else in_words(value)
+        )
+    return "—" if value is None else say.number(value)
 
 
 def _lineage(unified: Unified, position: int, history: History) -> str:

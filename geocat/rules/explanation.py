@@ -1,5 +1,6 @@
 """How one event got its M, rule by rule, in words."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -61,6 +62,12 @@ def status_text(status: str) -> str:
 def value_in_words(value: str) -> str:
     """An event type, `m_basis` or `m_reason` in the language of messages, as maps word it."""
     return Language(language())(value)
+
+
+def condition_text(rule: Rule) -> str:
+    """A rule's condition, with its two words in the language of messages."""
+    words = {"and": tr("and"), "year": tr("year")}
+    return re.sub(r"\b(and|year)\b", lambda word: words[word[0]], rule.condition.text)
 
 
 def rule_lines(event: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) -> list[str]:
@@ -127,7 +134,7 @@ def _trial_steps(event: pd.DataFrame, magnitudes: pd.DataFrame, rules: RuleSet) 
             steps += [replace(step, level=step.level + 1) for step in inner]
         label = rule.label
         if rule.condition.text:
-            label = tr("{rule}, when {condition}", rule=label, condition=rule.condition.text)
+            label = tr("{rule}, when {condition}", rule=label, condition=condition_text(rule))
         if np.isfinite(trial.m).any():
             depth = event["depth_km"].iloc[0]
             working = Working(trial.inputs.iloc[0], depth, trial.m[0])

@@ -1,10 +1,30 @@
-"""Tables as JSON."""
+"""Tables as JSON, and the language of those that are downloaded."""
 
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
+from pydantic import BaseModel, Field
 
+from geocat.catalog import Catalog
+from geocat.common.language import Language
 from geocat.formats.plain_tables import records
+from geocat.maps.captions import outline_names
+from geocat.rules.loader import RulesLike
+
+
+class TableLanguage(BaseModel):
+    lang: Literal["en", "ru"] = Field(
+        "en",
+        description="`ru` gives CSV and Excel tables Russian headings, names and words, and CSV "
+        "semicolons and decimal commas. Other formats are the same in both",
+    )
+
+    def wording(self, catalog: Catalog, rules: RulesLike | None) -> dict[str, Any]:
+        """The keywords `lang` and `names` of an `Export`."""
+        if self.lang == "en":
+            return {}
+        layer = catalog.layer(catalog.rules(rules).layer)
+        return {"lang": self.lang, "names": outline_names(layer, Language(self.lang))}
 
 
 def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """What a writer is given."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,11 @@ import shapely
 
 from geocat.common.errors import GeocatError
 from geocat.common.messages import marked, tr
+from geocat.formats.russian_tables import in_russian_words
 from geocat.model.classes import Classes
 from geocat.model.columns import RESERVED
 from geocat.model.event_types import EARTHQUAKE
+from geocat.model.russian_headings import russian_headings
 
 if TYPE_CHECKING:
     from geocat.results.unified import Unified
@@ -34,6 +36,8 @@ class Export:
     losses: Counter[str] = field(default_factory=Counter)
     kinds_chosen: bool = False  # the user named the kinds of event, so none is left out
     layer: str = "events"  # what the rows are, for a format that names them
+    lang: str = "en"  # "ru" gives CSV and Excel tables Russian headings and words
+    names: Mapping[str, str] = field(default_factory=dict)  # of regions and zones, for "ru"
 
     def tables(self) -> Iterator[pd.DataFrame]:
         for part in self.parts:
@@ -44,6 +48,14 @@ class Export:
 
     def table(self) -> pd.DataFrame:
         return pd.concat(self.tables(), ignore_index=True)
+
+    def worded(self, table: pd.DataFrame) -> pd.DataFrame:
+        """For a spreadsheet: with real numbers, and its values in `lang`."""
+        table = with_numbers(with_shapes_as_text(table))
+        return in_russian_words(table, self.names) if self.lang == "ru" else table
+
+    def headings(self, table: pd.DataFrame) -> list[str]:
+        return russian_headings(list(table)) if self.lang == "ru" else list(table)
 
     def events(self, format_name: str) -> Iterator["Unified"]:
         for part in self.parts:

@@ -12,23 +12,24 @@ from xlsxwriter.exceptions import XlsxFileError
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 from geocat.formats.plain_tables import cell_texts
-from geocat.formats.writers.export import (
-    CUT_TO_MILLISECONDS,
-    Export,
-    with_numbers,
-    with_shapes_as_text,
-)
+from geocat.formats.writers.export import CUT_TO_MILLISECONDS, Export
 from geocat.model.times import as_instants, iso_text
 
 _MOST_ROWS, _LONGEST_TEXT = 1_048_575, 32_767
 # Excel's calendar starts in 1900, and has a 29 February in that year.
 _FIRST_DATE, _SERIAL_ZERO = np.datetime64("1900-03-01", "us"), np.datetime64("1899-12-30", "us")
 _TIME_FORMAT = "yyyy-mm-dd hh:mm:ss.0"
+_RUSSIAN_TIME_FORMAT = r"dd\.mm\.yyyy hh:mm:ss.0"
 
 
 def write_xlsx(export: Export, path: Path) -> None:
-    table = with_numbers(with_shapes_as_text(export.table()))
-    write_sheets({"catalogue": table}, path, export)
+    table = export.worded(export.table())
+    table = table.set_axis(export.headings(table), axis="columns")
+    if export.lang == "ru":
+        times = dict.fromkeys(table.select_dtypes("datetimetz"), _RUSSIAN_TIME_FORMAT)
+        write_sheets({"Каталог": table}, path, export, times)
+    else:
+        write_sheets({"catalogue": table}, path, export)
 
 
 def write_sheets(

@@ -1,6 +1,6 @@
 """What `geocat stats grid` gives."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from geocat.web.api.analysis.files import FigureParameters, LayerFormat, written
 from geocat.web.api.explore.downloads import A_FILE, folder_for_answer, sent
 from geocat.web.context import Scratch, TheCatalog
 from geocat.web.filters import QueryParameters, Word, numbers
+from geocat.web.tables import TableLanguage
 
 router = APIRouter(prefix="/stats/grid")
 
@@ -46,7 +47,7 @@ class GridFigureParameters(GridParameters, FigureParameters):
     pass
 
 
-class GridFileParameters(GridParameters):
+class GridFileParameters(GridParameters, TableLanguage):
     format: Literal[LayerFormat, "tif"] = Field("csv", description="`shp` comes as a zip")
 
 
@@ -120,7 +121,10 @@ def export_grid(
     """All values, as a table or a GIS layer. A GeoTIFF has only `value`, if that is given."""
     grid = asked.grid(catalog)
     if asked.format != "tif":
-        return written(grid.export(asked.format), asked.format, "grid", scratch)
+        export = replace(
+            grid.export(asked.format), **asked.wording(catalog, asked.under()["rules"])
+        )
+        return written(export, asked.format, "grid", scratch)
     with folder_for_answer(scratch) as folder:
         grid.save(folder / "grid.tif")
         return sent(folder / "grid.tif")

@@ -9,15 +9,16 @@ from geocat.web.api.analysis.files import TableFormat, written
 from geocat.web.api.explore.downloads import A_FILE
 from geocat.web.api.explore.stats import CompletenessParameters, RecurrenceParameters
 from geocat.web.context import Scratch, TheCatalog
+from geocat.web.tables import TableLanguage
 
 router = APIRouter(prefix="/stats")
 
 
-class CompletenessFileParameters(CompletenessParameters):
+class CompletenessFileParameters(CompletenessParameters, TableLanguage):
     format: TableFormat = "csv"
 
 
-class RecurrenceFileParameters(RecurrenceParameters):
+class RecurrenceFileParameters(RecurrenceParameters, TableLanguage):
     format: TableFormat = "csv"
 
 
@@ -26,7 +27,9 @@ def export_completeness(
     asked: Annotated[CompletenessFileParameters, Query()], catalog: TheCatalog, scratch: Scratch
 ) -> Response:
     """The table of `stats/completeness`."""
-    return written(Export([asked.statistic(catalog).table]), asked.format, "completeness", scratch)
+    wording = asked.wording(catalog, asked.under()["rules"])
+    export = Export([asked.statistic(catalog).table], **wording)
+    return written(export, asked.format, "completeness", scratch)
 
 
 @router.get("/recurrence/export", response_class=Response, responses=A_FILE)
@@ -34,4 +37,6 @@ def export_recurrence(
     asked: Annotated[RecurrenceFileParameters, Query()], catalog: TheCatalog, scratch: Scratch
 ) -> Response:
     """The table of `stats/recurrence`."""
-    return written(Export([asked.statistic(catalog).table]), asked.format, "recurrence", scratch)
+    wording = asked.wording(catalog, asked.under()["rules"])
+    export = Export([asked.statistic(catalog).table], **wording)
+    return written(export, asked.format, "recurrence", scratch)

@@ -4,8 +4,16 @@ import { blob } from "../../shell/api.js";
 import { causeOf, isAbort } from "../../shell/dialogs.js";
 import { button, field, fill, h, note } from "../../shell/dom.js";
 import { number, sentence, tr } from "../../shell/words.js";
+import { decimals, withKinds } from "../event/facts.js";
 import { group, numbers, typed } from "../explore/controls.js";
-import { formatList, languageChoice, MAPS, saveFile, TABLES } from "../explore/saving.js";
+import {
+  formatList,
+  languageChoice,
+  MAPS,
+  saveFile,
+  tableChoice,
+  TABLES,
+} from "../explore/saving.js";
 
 /** @typedef {import("../explore/state.js").State} State */
 /** @typedef {{ state: State, overview: any, signal: AbortSignal }} Context */
@@ -60,9 +68,9 @@ export function noteList(notes, { regions }) {
   /** @param {string} text */
   const worded = (text) =>
     sentence(
-      plain(text)
+      decimals(withKinds(plain(text)))
         .replace(/^all(?=:)|(?<=[:,] )all\b/, tr("All events"))
-        .replace(/(?<=^|[:,] )\w+(?=[:,]|$)/g, (code) => names.get(code) ?? code),
+        .replace(/(?<=^|[:,] )\w+(?=[:, ]|$)/g, (code) => names.get(code) ?? code),
     );
   // The screen itself tells of doubles, above the tab.
   const told = notes.filter((text) => !/ 0 (events|событий) |`geocat merge`/.test(text));
@@ -91,9 +99,9 @@ export function savingButtons(path, queryOf, signal, formats = TABLES) {
   let format = "";
   const choose = (/** @type {string} */ chosen) => (format = chosen);
   const saveTable = () => {
-    const query = () => ({ ...queryOf(), format });
-    const body = [formatList(formats, choose)];
-    return saveFile(tr("Download the result"), body, `${path}/export`, query, signal);
+    const choice = tableChoice(formats);
+    const query = () => ({ ...queryOf(), ...choice.query() });
+    return saveFile(tr("Download the result"), choice.body, `${path}/export`, query, signal);
   };
   const saveFigure = () => {
     const lang = languageChoice();

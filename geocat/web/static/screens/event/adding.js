@@ -33,6 +33,24 @@ export function showAdding(main, signal) {
   const worded = (error, values) => faultIn(error, values)?.text ?? causeOf(error);
 
   let latest = new AbortController();
+  /** The values that the preview is of, and the region and M that it shows. */
+  let shown = { typed: "", derived: "" };
+  /** @param {{ values: object }} body @param {any} draft */
+  const show = (body, draft) => {
+    const { region, zone, m } = draft.values;
+    shown = { typed: JSON.stringify(body.values), derived: JSON.stringify([region, zone, m]) };
+    fill(outcome, previewOf(draft));
+  };
+  /** Rules or borders may have changed since. @param {object} values */
+  const requireAsShown = async (values) => {
+    const before = shown;
+    if (before.typed !== JSON.stringify(values)) return;
+    show({ values }, await post("events/preview", { values }));
+    if (shown.derived === before.derived) return;
+    throw new Error(
+      tr("The rules or borders have changed. Check the region and M, and add the event again."),
+    );
+  };
   const preview = async () => {
     latest.abort();
     latest = new AbortController();
@@ -45,7 +63,7 @@ export function showAdding(main, signal) {
       outcome.ariaBusy = "true";
       await new Promise((wake) => setTimeout(wake, PAUSE_MS));
       const body = { values: Object.fromEntries(values) };
-      fill(outcome, previewOf(await post("events/preview", body, leaving)));
+      show(body, await post("events/preview", body, leaving));
     } catch (error) {
       if (isAbort(error)) return;
       fill(outcome, h("p", { class: "muted" }, sentence(worded(error, values))));
@@ -63,6 +81,7 @@ export function showAdding(main, signal) {
     try {
       values = typed();
       const body = { values: Object.fromEntries(values), reason: reason.value.trim() };
+      await requireAsShown(body.values);
       const added = await question.unlessQuestioned((ask) => post("events", { ...body, ask }));
       notify(tr("Event no. {id} is added.", { id: added.event_id }));
       // Going back must not lead to a form that invites adding it again.

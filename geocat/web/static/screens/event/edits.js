@@ -3,6 +3,7 @@
 import { get, post } from "../../shell/api.js";
 import { askReason } from "../../shell/dialogs.js";
 import { field, h, select } from "../../shell/dom.js";
+import { session } from "../../shell/session.js";
 import { term, time, tr } from "../../shell/words.js";
 import { agencyOf, capital, sizeText, standing } from "./facts.js";
 import { changedMeanwhile } from "./history.js";
@@ -20,7 +21,8 @@ export const KINDS = [
 
 /** Store an edit of the first event. If someone else was quicker, the events are read again in
  * place, so that the person can confirm what is typed once they know of it.
- * @param {Quake[]} events @param {string} action @param {object} edit */
+ * @param {Quake[]} events @param {string} action
+ * @param {Record<string, unknown>} edit */
 export async function store(events, action, edit) {
   const [{ event_id, version }] = events;
   try {
@@ -30,7 +32,11 @@ export async function store(events, action, edit) {
     const known = events.flatMap(({ history }) => history.map(({ id }) => id));
     for (const event of events) Object.assign(event, await get(`events/${event.event_id}`));
     const history = events.flatMap((event) => event.history);
-    throw changedMeanwhile(history.find(({ id }) => !known.includes(id)));
+    const fresh = history.filter(({ id }) => !known.includes(id));
+    const own = fresh.find(
+      ({ author, reason }) => author === session.name && reason === edit.reason,
+    );
+    throw changedMeanwhile(own ?? fresh[0], Boolean(own));
   }
 }
 

@@ -69,6 +69,14 @@ export function decimals(text) {
   return language === "ru" ? text.replace(/(?<![\w.]|id )(\d+)\.(?=\d+(?!\.?\d))/g, "$1,") : text;
 }
 
+/** The server's note, with the kinds of event that it quotes in this language.
+ * @param {string} text @param {string[]} [only] if other words may be quoted too */
+export function withKinds(text, only) {
+  return text.replace(/'([a-z ]+)'/g, (quoted, kind) =>
+    term(kind) === kind || only?.includes(kind) === false ? quoted : `«${term(kind)}»`,
+  );
+}
+
 /** @param {string} text */
 export function capital(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);

@@ -90,10 +90,13 @@ export function undo(decision) {
   });
 }
 
-/** @param {Decision} [latest] what someone else did, if it is known */
-export function changedMeanwhile(latest) {
+/** @param {Decision} [latest] what someone else did, if it is known
+ * @param {boolean} [isOwn] it is the earlier try at this edit, whose answer was lost */
+export function changedMeanwhile(latest, isOwn = false) {
   const parts = [
-    tr("The event has been changed since you opened it, so nothing was stored."),
+    isOwn
+      ? tr("An edit of yours is stored already, so check that you do not repeat it.")
+      : tr("The event has been changed since you opened it, so nothing was stored."),
     latest && `${latest.author}: ${deed(latest)}.`,
     tr("If your edit is still needed, confirm it again."),
   ];

@@ -50,6 +50,22 @@ export function formatList(formats, onChoice) {
   );
 }
 
+/** The formats of a table. On a Russian page a spreadsheet is in Russian, unless that is unticked.
+ * @param {Formats} formats @param {(format: string) => void} [onChoice] */
+export function tableChoice(formats, onChoice) {
+  const russian = h("input", { type: "checkbox" });
+  const wording = h("label", {}, russian, tr("Headings and names in Russian"));
+  let [format, wanted] = ["", language === "ru"];
+  const list = formatList(formats, (chosen) => {
+    format = chosen;
+    russian.disabled = !["xlsx", "csv-excel"].includes(format);
+    russian.checked = !russian.disabled && wanted;
+    onChoice?.(format);
+  });
+  russian.onchange = () => (wanted = russian.checked);
+  return { body: [list, wording], query: () => ({ format, lang: russian.checked ? "ru" : null }) };
+}
+
 export function languageChoice() {
   return select(Object.entries({ ru: "Русский", en: "English" }), { value: language });
 }
@@ -81,18 +97,16 @@ export async function saveFile(title, body, path, query, signal) {
 /** @param {State} state @param {AbortSignal} signal */
 export function downloadEvents(state, signal) {
   const origins = h("input", { type: "checkbox" });
-  let format = "";
-  const formats = formatList([...TABLES, ...BULLETINS], (chosen) => {
-    format = chosen;
+  const choice = tableChoice([...TABLES, ...BULLETINS], (format) => {
     origins.disabled = BULLETINS.some(([one]) => one === format);
   });
   const query = () => ({
     ...state.filters(),
     sort: state.get("sort"),
-    format,
+    ...choice.query(),
     origins: origins.checked && !origins.disabled,
   });
-  const body = [formats, h("label", {}, origins, tr("A row for each agency's solution"))];
+  const body = [...choice.body, h("label", {}, origins, tr("A row for each agency's solution"))];
   return saveFile(tr("Download the selected events"), body, "export", query, signal);
 }
 

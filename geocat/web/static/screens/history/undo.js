@@ -6,8 +6,8 @@ import { button, h, note } from "../../shell/dom.js";
 import { followJob } from "../../shell/jobs.js";
 import { reopen } from "../../shell/route.js";
 import { table } from "../../shell/table.js";
-import { localTime, sentence, term, time, tr, trn } from "../../shell/words.js";
-import { decimals, labelOf } from "../event/facts.js";
+import { localTime, sentence, tr, trn } from "../../shell/words.js";
+import { fieldName, fieldValue } from "../event/differences.js";
 import { description, linkTo } from "./parts.js";
 
 /** @typedef {import("./parts.js").Change} Change */
@@ -15,12 +15,6 @@ import { description, linkTo } from "./parts.js";
 /** @typedef {{ version: number, in_the_way: Change | null, summary: string, warnings: string[],
  *   events: number, differences: Difference[], has_more: boolean,
  *   region_names: Record<string, string> }} Preview */
-
-const FIELDS = new Map([
-  ["m", "M"],
-  ["region", tr("Region")],
-  ["zone", tr("Zone")],
-]);
 
 /** @param {Change} change @param {() => unknown} renew shows the history as it is now */
 export async function undo(change, renew) {
@@ -90,17 +84,11 @@ function confirmUndo(change, { version, warnings, ...effect }, remark) {
 function differenceTable({ events, differences, has_more, region_names }) {
   if (!differences.length) return h("p", { class: "muted" }, tr("No event's values will differ."));
   /** @param {Difference} row @param {string | null} text */
-  const value = ({ field }, text) => {
-    if (!text) return "—";
-    if (field === "event") return inBrief(text);
-    if (field === "time") return timeText(text);
-    if (field === "region" || field === "zone") return region_names[text] || text;
-    return /^-?[\d.]+$/.test(text) ? decimals(text) : term(text);
-  };
+  const value = ({ field }, text) => fieldValue(field, text, region_names);
   /** @param {Difference} row */
   const name = ({ field, old }) => {
     if (field === "event") return old ? tr("The event goes") : tr("The event comes back");
-    return FIELDS.get(field) ?? labelOf(field);
+    return fieldName(field);
   };
   /** @type {import("../../shell/table.js").Column<Difference>[]} */
   const columns = [
@@ -112,17 +100,6 @@ function differenceTable({ events, differences, has_more, region_names }) {
   const touched = trn("It touches {n} event.", "It touches {n} events.", events);
   const cut = has_more && tr("These are the first {n} differences.", { n: differences.length });
   return [table(tr("What will happen"), columns, differences), h("small", {}, touched, " ", cut)];
-}
-
-/** @param {string} text as far as it is known, such as "1883-11-14 17h" */
-function timeText(text) {
-  return time(text.replace(/h$/, ":00"), text.endsWith("h") ? "hour" : "second");
-}
-
-/** An event that comes or goes. @param {string} text its time, place and M */
-function inBrief(text) {
-  const [when, ...rest] = text.split("; ");
-  return [timeText(when), ...rest.map((part) => decimals(part.replace(", ", "; ")))].join(" · ");
 }
 
 /** @param {Change} change @param {Preview} preview */

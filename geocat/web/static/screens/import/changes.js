@@ -4,8 +4,8 @@ import { download } from "../../shell/api.js";
 import { ask } from "../../shell/dialogs.js";
 import { button, field, fill, h, note } from "../../shell/dom.js";
 import { table } from "../../shell/table.js";
-import { count, term, tr, trn } from "../../shell/words.js";
-import { decimals, labelOf, valueText } from "../event/facts.js";
+import { count, tr, trn } from "../../shell/words.js";
+import { fieldName, fieldValue } from "../event/differences.js";
 import { remarks } from "./findings.js";
 
 /** @typedef {import("./queue.js").Item} Item
@@ -15,32 +15,16 @@ import { remarks } from "./findings.js";
 const NAMES = new Map([
   ["added", tr("Added events")],
   ["removed", tr("Removed events")],
-  ["m", "M"],
-  ["region", tr("Region")],
-  ["zone", tr("Zone")],
-  ["source_id", tr("Id in the file")],
 ]);
 
 /** @param {string} kind */
 function nameOf(kind) {
-  return NAMES.get(kind) ?? labelOf(kind);
+  return NAMES.get(kind) ?? fieldName(kind);
 }
 
 /** @param {Row} row */
 function kindOf({ field, old }) {
   return field !== "event" ? field : old ? "removed" : "added";
-}
-
-/** @param {string} field @param {string | null} text */
-function shown(field, text) {
-  if (!text) return "—";
-  if (field === "event") {
-    const [time, ...rest] = text.split("; ");
-    const facts = rest.map((one) => one.split(", ").map(decimals).join("; "));
-    return [valueText("time", time), ...facts].join("; ");
-  }
-  if (field === "time") return valueText(field, text);
-  return /^-?\d+\.\d+$/.test(text) && field !== "source_id" ? decimals(text) : term(text);
 }
 
 /** @param {Item} item */
@@ -60,7 +44,7 @@ export function changesPreview(item) {
 }
 
 /** A button for each field that changes, which shows its rows alone. @param {Item} item */
-function differences({ job, tried: { preview } }) {
+function differences({ job, tried: { preview }, names = {} }) {
   /** @type {{ counts: Record<string, number>, differences: Row[] }} */
   const { counts, differences: rows } = preview;
   const title = tr("What will change");
@@ -72,8 +56,8 @@ function differences({ job, tried: { preview } }) {
   const columns = [
     { title: tr("Event no."), cell: event, numeric: true },
     { title: tr("What changes"), cell: (row) => nameOf(kindOf(row)) },
-    { title: tr("Now"), cell: (row) => shown(row.field, row.old) },
-    { title: tr("Will be"), cell: (row) => shown(row.field, row.new) },
+    { title: tr("Now"), cell: (row) => fieldValue(row.field, row.old, names) },
+    { title: tr("Will be"), cell: (row) => fieldValue(row.field, row.new, names) },
   ];
   const list = h("div");
   /** @param {string} [chosen] */

@@ -4,6 +4,8 @@ import { download } from "../../shell/api.js";
 import { button, h, note } from "../../shell/dom.js";
 import { table } from "../../shell/table.js";
 import { count, number, sentence, term, time, tr, trn } from "../../shell/words.js";
+import { KINDS } from "../event/edits.js";
+import { withKinds } from "../event/facts.js";
 
 /** @typedef {import("./queue.js").Item} Item */
 const MOST_NAMED = 4;
@@ -42,13 +44,14 @@ export function figures(summary) {
 
 /** @param {string[]} texts */
 export function remarks(texts) {
-  const items = texts.map((text) => h("li", {}, sentence(text)));
+  const items = texts.map((text) => h("li", {}, sentence(withKinds(text, KINDS))));
   return items.length > 0 && h("ul", { class: "remarks" }, items);
 }
 
 /** @param {string[]} texts */
 export function warnings(texts) {
-  return texts.length > 0 && note("warning", texts.length > 1 ? remarks(texts) : texts[0]);
+  if (!texts.length) return false;
+  return note("warning", texts.length > 1 ? remarks(texts) : withKinds(texts[0], KINDS));
 }
 
 /** What a replacement or an update does to the stored events.

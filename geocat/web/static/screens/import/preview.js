@@ -95,8 +95,12 @@ function reading(item) {
   const advice = tr(
     "Check that it is the right file: open it in Excel or Notepad, and save it anew.",
   );
+  const renewed = tr(
+    "The catalogue has changed since the preview, so the file is not stored yet. Look at the new preview, and store it again.",
+  );
   return [
     failed,
+    item.isRenewed && note("warning", renewed),
     cause && note(isHopeless(item) ? "error" : "warning", cause),
     isHopeless(item) && h("p", {}, advice),
     earlierImportNote(item),

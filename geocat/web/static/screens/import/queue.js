@@ -6,6 +6,7 @@ import { causeOf, isAbort } from "../../shell/dialogs.js";
 import { h } from "../../shell/dom.js";
 import { loadDraft, saveDraft } from "../../shell/drafts.js";
 import { followJob } from "../../shell/jobs.js";
+import { session } from "../../shell/session.js";
 import { tr } from "../../shell/words.js";
 import { confirmLosses } from "./changes.js";
 import { OPTIONS } from "./options.js";
@@ -17,9 +18,11 @@ import { OPTIONS } from "./options.js";
  *   options: Record<string, string>, columns?: Record<string, string>, remember: boolean,
  *   reason?: string }} Choices
  * `tried` and `stored` are the API's answers, and `job` is the one that gave the last of them.
+ * `seen` is the catalogue's last change when it was tried, and `names` are those of the regions.
  * @typedef {Choices & { key: number, turn: number, progress: HTMLElement, busy?: string,
  *   failure?: string, tried?: any, stored?: any, job?: string, isStoring?: boolean,
- *   asked: Set<string> }} Item */
+ *   asked: Set<string>, seen?: number, isRenewed?: boolean,
+ *   names?: Record<string, string> }} Item */
 
 // Arrow keys change a list at every step, and typing a field at every letter.
 const PAUSE_MS = 300;
@@ -38,6 +41,8 @@ export const queue = {
   redraw: () => {},
 };
 let keys = 0;
+/** Whose files these are: another may sign in without a reload. @type {string | null} */
+let owner = null;
 /** The upload that last replaced each import. @type {Map<number, string | undefined>} */
 const replacedBy = new Map();
 let line = Promise.resolve();
@@ -51,7 +56,8 @@ export async function open(signal, draw) {
     if (!signal.aborted) draw(changed);
   };
   queue.items = queue.items.filter((item) => !item.stored);
-  if (!keys) queue.items = (loadDraft("import") ?? []).map(newItem);
+  if (!keys || owner !== session.name) queue.items = (loadDraft("import") ?? []).map(newItem);
+  owner = session.name;
   queue.selected = queue.items[0];
   for (const item of queue.items) if (!item.busy) tryLater(item);
 }
@@ -142,7 +148,7 @@ export function titleOf({ name }) {
  * @param {Partial<Choices>} [choices] */
 export function change(item, choices = {}, pause = PAUSE_MS) {
   if (item.isStoring || item.stored) return;
-  Object.assign(item, choices, { busy: tr("Reading…") });
+  Object.assign(item, choices, { busy: tr("Reading…"), isRenewed: false });
   const turn = ++item.turn;
   setTimeout(() => turn === item.turn && tryLater(item), pause);
   queue.redraw(item);
@@ -154,7 +160,7 @@ function tryLater(item) {
   item.busy = tr("Reading…");
   line = line.then(async () => {
     if (turn !== item.turn) return;
-    const job = await run(item, "imports/dry-run", choicesOf(item)).catch((error) => error);
+    const job = await dryRun(item).catch((error) => error);
     if (turn !== item.turn) return;
     item.busy = undefined;
     item.failure = job instanceof Error ? failureOf(job) : undefined;
@@ -162,6 +168,44 @@ function tryLater(item) {
     if (changed.length === 1 && item !== queue.selected) queue.redraw(item);
     else queue.redraw();
   });
+}
+
+/** @returns {Promise<number>} */
+async function lastChange() {
+  return (await get("history", { limit: 1 }))[0]?.change ?? 0;
+}
+
+/** @param {Item} item */
+async function dryRun(item) {
+  const seen = await lastChange();
+  const job = await run(item, "imports/dry-run", choicesOf(item));
+  /** @type {{ field: string }[]} */
+  const rows = job.result.flatMap((/** @type {any} */ one) => one.preview?.differences ?? []);
+  if (rows.some(({ field }) => field === "region" || field === "zone")) {
+    const { regions, zones } = await get("overview");
+    item.names = Object.fromEntries([...regions, ...zones].map(({ code, name }) => [code, name]));
+  }
+  item.seen = seen;
+  return job;
+}
+
+/** Try it again, after someone's change. True if the preview is another now. @param {Item} item */
+async function renewed(item) {
+  const shown = () => {
+    const { refusal, summary, first_events, points, changes, preview } = item.tried;
+    const { counts, differences } = preview ?? {};
+    return JSON.stringify([refusal, summary, first_events, points, changes, counts, differences]);
+  };
+  const before = shown();
+  takeParts(item, await dryRun(item));
+  return (item.isRenewed = shown() !== before);
+}
+
+/** A job can be stopped after it has stored the events. @param {number} before the last change */
+async function whyStopped(before) {
+  return (await lastChange().catch(() => null)) === before
+    ? tr("Stopped. Nothing was stored.")
+    : tr("Stopped, but the file may be stored already. Look at the History screen.");
 }
 
 /** @param {Item} item */
@@ -241,24 +285,32 @@ export async function storeItems(items) {
   const idle = { busy: undefined, isStoring: false };
   /** @type {Item[]} */
   const failed = [];
+  /** @type {number | undefined} Taken once, since the files' own changes are expected. */
+  let atStart;
   for (const item of items) {
     select(item);
-    const { options, preview } = item.tried;
-    if (preview && !(await confirmLosses(titleOf(item), preview.losses))) {
-      Object.assign(item, idle);
-      continue;
-    }
-    // It is read as in the preview, whatever has been remembered since.
-    const asSeen = { columns: {}, ...options, confirmed: preview?.losses.token };
-    const reason = preview ? item.reason?.trim() : undefined;
+    let before = 0;
     try {
+      before = await lastChange();
+      atStart ??= before;
+      item.isRenewed = false;
+      const isOutdated = item.seen !== atStart && (await renewed(item));
+      const { options, preview } = item.tried;
+      if (isOutdated || (preview && !(await confirmLosses(titleOf(item), preview.losses)))) {
+        if (isOutdated) failed.push(item);
+        Object.assign(item, idle);
+        continue;
+      }
+      // It is read as in the preview, whatever has been remembered since.
+      const asSeen = { columns: {}, ...options, confirmed: preview?.losses.token };
+      const reason = preview ? item.reason?.trim() : undefined;
       const job = await run(item, "imports", { ...asSeen, reason, remember: item.remember });
       if (item.mode.replace) replacedBy.set(item.mode.replace, item.upload);
       item.stored = { ...job.result.sources[0], duplicates: job.result.duplicates };
       item.job = job.id;
       release(item);
     } catch (error) {
-      item.failure = failureOf(error);
+      item.failure = isAbort(error) ? await whyStopped(before) : causeOf(error);
       failed.push(item);
       if (isAbort(error)) break;
     }

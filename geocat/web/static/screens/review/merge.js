@@ -42,16 +42,27 @@ export async function merge() {
     previewed = { windows, version: result.version };
     fill(shown, outcome(result));
   };
+  let mayBeMerged = false; // a try was stopped, or its answer lost
   const submit = async () => {
     if (JSON.stringify(typed()) === JSON.stringify(previewed.windows)) {
       try {
         const { result } = await followJob(title, post("merge", previewed), progress);
         return { text: tr("Merged. Events: {before} → {after}", counts(result)) };
       } catch (error) {
-        if (/** @type {any} */ (error).status !== 409) throw error;
+        if (/** @type {any} */ (error).status !== 409) {
+          mayBeMerged = true;
+          throw error;
+        }
       }
     }
     await preview(progress);
+    if (mayBeMerged) {
+      throw new Error(
+        tr(
+          "Your earlier try may have merged the events. The new preview shows what is left to do.",
+        ),
+      );
+    }
     throw new Error(
       tr(
         "The limits or the catalogue have changed, so nothing was merged. Look at the new preview, and confirm again.",

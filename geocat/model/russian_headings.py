@@ -1,0 +1,88 @@
+"""The Russian heading of each column that geocat writes.
+
+They are not in the message catalogues, because files that bear them must stay readable.
+"""
+
+from collections.abc import Collection
+
+from geocat.model.scales import SCALES, column_name
+
+# The table of events. Any other column in it is a file's own, whatever its name.
+OF_EVENTS = {
+    **{"event_id": "№ события", "source_id": "№ в источнике", "time": "Время, UTC"},
+    **{"time_precision": "Точность времени", "latitude": "φ, °N", "longitude": "λ, °E"},
+    **{"depth_km": "h, км", "agency": "Код центра", "event_type": "Тип события"},
+    **{"region": "Регион", "zone": "Зона", "m": "M расчётная", "m_exact": "M без округления"},
+    **{"m_sigma": "σ расчётной M", "m_class": "Класс M", "m_basis": "Способ", "m_rule": "Правило"},
+    **{"m_scale": "Исходная шкала", "m_input": "Исходное значение", "m_reason": "Почему нет M"},
+    **{"name": "Название", "intensity": "I0, балл", "macroseismic": "По макросейсмике"},
+    **{"time_error_s": "δt0, с", "latitude_error_deg": "δφ, °", "longitude_error_deg": "δλ, °"},
+    **{"depth_error_km": "δh, км", "horizontal_error_km": "Большая полуось, км"},
+    **{"minor_error_km": "Малая полуось, км", "error_azimuth_deg": "Азимут полуоси, °"},
+    **{"depth_fixed": "Глубина закреплена", "M0_Nm": "M0, Н·м"},
+    **{"type_certainty": "Достоверность типа", "felt": "Макросейсмические данные"},
+    **{f"{column_name(scale)}_sigma": f"σ {scale}" for scale in SCALES},
+    **{f"{column_name(scale)}_agency": f"Центр {scale}" for scale in SCALES},
+    **{"along_km": "Вдоль профиля, км", "across_km": "Поперёк профиля, км"},
+    **{"depth_kind": "Как получена глубина"},
+    **{"cluster_id": "№ главного толчка", "cluster_role": "Роль в кластере"},
+}
+OF_ORIGINS = {
+    **{"origin_id": "№ решения", "preferred": "Основное решение", "status": "Статус"},
+    **{"file": "Файл", "line": "Строка"},
+}
+_OF_OTHERS = {
+    **{"events": "Число землетрясений", "max_m": "Наибольшая M", "min_m": "Наименьшая M"},
+    **{"energy_j": "Энергия, Дж", "cumulative_j": "Накопленная энергия, Дж", "method": "Сумма"},
+    **{"f": "F", "f_error": "Погрешность F", "level": "Уровень", "remark": "Примечание"},
+    **{"above_threshold": "Землетрясения не слабее порога", "below_threshold": "Слабее порога"},
+    **{"no_m": "Без M", "explosions": "Взрывы", "other_kinds": "Другие события"},
+    **{"false_events": "Ложные события", "all_events": "Всего событий"},
+    **{"year": "Год", "last_year": "Последний год", "years": "Число лет"},
+    **{"mc": "Mc", "mc_curvature": "Mc по кривизне", "mc_stability": "Mc по устойчивости b"},
+    **{"mc_method": "Способ оценки Mc", "complete": "Ступени представительности"},
+    **{"n": "Событий не ниже Mc", "b": "b", "b_error": "Погрешность b"},
+    **{"gamma": "γ", "gamma_error": "Погрешность γ", "a10": "A10", "a10_error": "Погрешность A10"},
+    **{"rate": "Событий в год", "rate_error": "Погрешность числа в год"},
+    **{"area_km2": "Площадь, км²", "radius_km": "Радиус выборки, км"},
+    **{"density": "Событий на 1000 км²", "energy_km2": "Энергия, Дж/км²", "geometry": "Контур"},
+    **{"code": "Код", "kind": "Вид", "field": "Что меняется", "old": "Было", "new": "Стало"},
+}
+_EVERY = OF_EVENTS | OF_ORIGINS | _OF_OTHERS
+_WHEN = {"old": "было", "new": "стало"}
+_OWN = " (из файла)"  # after a file's own column that is named like one of geocat's
+
+
+def russian_headings(names: Collection[str]) -> list[str]:
+    """A name that has no Russian heading stays as it is.
+
+    >>> russian_headings(["depth_km", "old_region", "Kp"])
+    ['h, км', 'Регион: было', 'Kp']
+    >>> russian_headings(["m_exact", "remark", "Регион"])
+    ['M без округления', 'remark', 'Регион (из файла)']
+    """
+    if "m_exact" in names:
+        taken = set(OF_EVENTS.values())
+        return [OF_EVENTS.get(name) or name + _OWN * (name in taken) for name in names]
+    return [_EVERY.get(name) or _compared(name) for name in names]
+
+
+def _compared(name: str) -> str:
+    when, _, rest = name.partition("_")
+    return f"{_EVERY[rest]}: {_WHEN[when]}" if when in _WHEN and rest in _EVERY else name
+
+
+def own_names(headings: Collection[str]) -> list[str] | None:
+    """geocat's names of the columns, if this is its Russian table of events or solutions.
+
+    >>> own_names(["M без округления", "Регион (из файла)"]), own_names(["Регион", "M"])
+    (['m_exact', 'Регион'], None)
+    """
+    known = OF_EVENTS | (OF_ORIGINS if OF_ORIGINS["origin_id"] in headings else {})
+    names = {heading: name for name, heading in known.items()}
+    found = {names.get(heading) for heading in headings}
+    if "m_exact" not in found and not {"event_id", "source_id", "time_precision"} <= found:
+        return None
+    names |= {heading + _OWN: heading for heading in OF_EVENTS.values()}
+    # In a yearbook's table a heading may repeat, and then the first is geocat's.
+    return [names.pop(heading, heading) for heading in headings]
