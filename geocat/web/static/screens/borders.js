@@ -5,6 +5,7 @@ import { createMap } from "../shell/map.js";
 import { rememberQuery } from "../shell/route.js";
 import { canEdit } from "../shell/session.js";
 import { tr } from "../shell/words.js";
+import { conflictsPanel, paintConflicts } from "./borders/conflicts.js";
 import { eventsPanel, summaryPanel } from "./borders/effects.js";
 import { historyPanel, movedCorners } from "./borders/history.js";
 import { followKeys, followUndoKeys } from "./borders/keys.js";
@@ -34,6 +35,7 @@ export async function show(main, { query, signal }) {
     "aside",
     {},
     newsPanel(work, signal),
+    conflictsPanel(work, showOnMap, signal),
     summaryPanel(preview, signal),
     tabs(work, signal, [
       ["events", tr("Events"), canEdit() ? eventsPanel(preview, signal) : null],
@@ -97,6 +99,7 @@ function equip(map, preview, hints, signal) {
   fill(hints, crowded, empty);
   paintEvents(map, signal, (events) => (empty.hidden = events > 0));
   paintWork(map, work, signal, (isCrowded) => (crowded.hidden = !isCrowded));
+  paintConflicts(map, work, signal);
   paintLights(map, preview, signal);
   followPointer(map, work, signal, () => finishSketch(work));
   followKeys(map, work, signal, () => finishSketch(work));
@@ -110,13 +113,18 @@ function tabs(work, signal, all) {
   const pages = all.flatMap(([name, title, panel]) =>
     panel ? [{ name, panel, opener: button(title, () => work.set({ tab: name })) }] : [],
   );
+  const bar = h(
+    "div",
+    { class: "tabs" },
+    pages.map(({ opener }) => opener),
+  );
   const draw = () => {
     for (const { name, panel, opener } of pages) {
       opener.ariaPressed = String(name === work.tab);
-      panel.hidden = name !== work.tab;
+      panel.hidden = name !== work.tab || Boolean(work.conflicts);
     }
+    bar.hidden = Boolean(work.conflicts);
   };
-  work.watch(() => [work.tab], draw, signal);
-  const openers = pages.map(({ opener }) => opener);
-  return [h("div", { class: "tabs" }, openers), ...pages.map(({ panel }) => panel)];
+  work.watch(() => [work.tab, work.conflicts], draw, signal);
+  return [bar, ...pages.map(({ panel }) => panel)];
 }

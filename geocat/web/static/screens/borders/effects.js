@@ -59,7 +59,7 @@ export function summaryPanel(preview, signal) {
   const panel = h("section", { class: "summary", "aria-label": tr("What would change") });
   const draw = () => {
     const { answer, error, isBusy } = preview;
-    panel.hidden = !answer && !error && !(isBusy && work.isChanged);
+    panel.hidden = Boolean(work.conflicts) || (!answer && !error && !(isBusy && work.isChanged));
     panel.ariaBusy = String(isBusy);
     const again = button(tr("Try again"), () => preview.ask(), { class: "quiet" });
     if (error) fill(panel, note("error", causeOf(error), again));

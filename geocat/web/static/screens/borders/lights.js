@@ -58,12 +58,20 @@ function frameOf(map) {
 
 /** @param {L.Map} map @param {Preview} preview @param {AbortSignal} signal */
 export function paintLights(map, preview, signal) {
+  const { work } = preview;
   geocat.pane(map, "lights", 460);
   const labels = map.createPane("changes");
   /** @type {L.Layer | undefined} */
   let layer;
   /** @returns {Lit[]} those whose M changes first, strongest first */
-  const lit = () => preview.answer?.points ?? [];
+  const lit = () =>
+    work.conflicts?.list.flatMap((conflict) =>
+      [work.choices[conflict.key] ?? ["mine", "theirs"]]
+        .flat()
+        .flatMap((side) => conflict[side].effect.points),
+    ) ??
+    preview.answer?.points ??
+    [];
   const label = () => {
     /** @type {L.Point[]} */
     const taken = [];
@@ -96,5 +104,5 @@ export function paintLights(map, preview, signal) {
     label();
   };
   map.on("zoomend viewreset", label);
-  preview.work.watch(() => [preview.answer], draw, signal);
+  work.watch(() => [preview.answer, work.conflicts, work.choices], draw, signal);
 }

@@ -22,7 +22,7 @@ export class Preview {
     this.work = work;
     this.signal = signal;
     work.watch(
-      () => [work.outlines, work.viewed, work.version, !work.trial],
+      () => [work.outlines, work.viewed, work.version, work.conflicts, !work.trial],
       () => this.ask(),
       signal,
     );
@@ -32,10 +32,17 @@ export class Preview {
     if (!this.isBusy && !this.signal.aborted) this.settled = this.#follow();
   }
 
+  /** Ask again, as events or rules may have changed since the answer. */
+  renew() {
+    this.#asked = "";
+    this.ask();
+    return this.settled;
+  }
+
   /** @returns {[path: string, body: unknown] | null} */
   #question() {
     const { layer, version, viewed } = this.work;
-    if (!canEdit()) return null;
+    if (!canEdit() || this.work.conflicts) return null;
     if (viewed) return ["regions/revert/diff", { layer, version, to: viewed.version }];
     return this.work.isChanged ? ["regions/diff", this.work.edit()] : null;
   }
@@ -66,7 +73,7 @@ export class Preview {
     this.#asked = "";
     this.answer = null;
     if (error.status === 409) await this.work.catchUp().catch((next) => (error = next));
-    if (this.work.version !== version) return true;
+    if (this.work.version !== version || this.work.conflicts) return true;
     // A stale draft is carried over as soon as the drag ends.
     this.error = error.status === 409 ? null : error;
     if (error.status === 0 || error.status === 409) setTimeout(() => this.ask(), RETRY_MS);

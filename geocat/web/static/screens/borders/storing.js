@@ -1,9 +1,11 @@
-// Applying the draft, and going back to an earlier version. Both ask for a reason.
+// Applying the draft, and going back to an earlier version. Both ask for a reason, and store only
+// what the dialog shows.
 
-import { post } from "../../shell/api.js";
-import { askReason, notify } from "../../shell/dialogs.js";
-import { h } from "../../shell/dom.js";
+import { get, post } from "../../shell/api.js";
+import { askReason, isAbort, notify } from "../../shell/dialogs.js";
+import { fill, h } from "../../shell/dom.js";
 import { followJob } from "../../shell/jobs.js";
+import { session } from "../../shell/session.js";
 import { tr, trn } from "../../shell/words.js";
 import { differences } from "./edits.js";
 import { effects } from "./effects.js";
@@ -15,70 +17,118 @@ import { nameOf } from "./names.js";
 /** @param {Preview} preview */
 export async function apply(preview) {
   const { work } = preview;
-  preview.ask();
-  await preview.settled;
-  if (preview.error) throw preview.error;
-  if (!preview.answer) return;
-  if (!preview.answer.counts) {
+  const look = async () => {
+    await preview.renew();
+    if (preview.error) throw preview.error;
+    return preview.answer;
+  };
+  const answer = await look();
+  if (!answer) return;
+  if (!answer.counts) {
     return notify(tr("The draft has a fault, shown in red. Mend it, or undo the step."), "error");
   }
-  // What is stored is what the dialog shows, even if the layer changes while it is open.
   const edit = work.edit();
   const { changed, removed } = differences(work.base, work.outlines);
   const names = [...changed, ...removed].map(nameOf).join("; ");
-  const stored = await store(work, {
+  const result = await store(work, {
     title: tr("Apply the new borders"),
-    body: [h("p", {}, tr("Changed: {names}.", { names })), ...effects(work, preview.answer)],
+    remark: tr("Changed: {names}.", { names }),
     confirm: tr("Apply"),
     reason: work.reason,
-    start: (reason) => {
+    answer,
+    look,
+    recorded: (reason) => reason,
+    start: (reason, previewed) => {
       work.set({ reason });
-      return post("regions/apply", { ...edit, reason });
+      return post("regions/apply", { ...edit, reason, previewed });
     },
   });
-  if (stored) await work.restart();
+  if (result) await work.restart(result.version);
 }
 
 /** @param {Work} work @param {number} to */
 export async function revert(work, to) {
   await work.catchUp();
+  if (work.conflicts) return;
   const back = { layer: work.layer, version: work.version, to };
-  const answer = await post("regions/revert/diff?limit=0", back);
-  const stored = await store(work, {
+  const look = () => post("regions/revert/diff?limit=0", back);
+  const result = await store(work, {
     title: tr("Go back to version {version}", { version: to }),
-    body: [
-      h("p", {}, tr("This makes a new version, so it can be undone too.")),
-      ...effects(work, answer),
-    ],
+    remark: tr("This makes a new version, so it can be undone too."),
     confirm: tr("Go back"),
-    start: (reason) => post("regions/revert", { ...back, reason }),
+    answer: await look(),
+    look,
+    recorded: (reason) => `back to version ${to}: ${reason}`,
+    start: (reason, previewed) => post("regions/revert", { ...back, reason, previewed }),
   });
-  if (!stored) return;
+  if (!result) return;
   work.set({ viewed: null });
-  await work.catchUp(true);
+  await work.catchUp({ own: result.version });
 }
 
-/** Returns whether it was stored. @param {Work} work
- * @param {{ title: string, body: any[], confirm: string, reason?: string,
- *   start: (reason: string) => Promise<any> }} options */
-async function store(work, { start, body, ...options }) {
-  const place = h("div");
-  /** @param {string} reason */
-  const submit = async (reason) => {
-    try {
-      return (await followJob(options.title, start(reason), place)).result;
-    } catch (error) {
-      if (/** @type {any} */ (error).status !== 409) throw error;
-      await work.catchUp();
-      notify(
-        tr("Nothing was stored, as the borders have just changed. Look again, and repeat."),
-        "warning",
+/** Gives the job's result if it was stored. `answer` is the preview, which `look` renews, and
+ * `recorded` gives a reason as the history has it.
+ * @param {Work} work
+ * @param {{ title: string, remark: string, confirm: string, reason?: string, answer: any,
+ *   look: () => Promise<any>, recorded: (reason: string) => string,
+ *   start: (reason: string, previewed: number) => Promise<any> }} options */
+async function store(work, { remark, answer, look, recorded, start, ...options }) {
+  const { layer, version } = work;
+  const [shown, place] = [h("div", { class: "stack" }, effects(work, answer)), h("div")];
+  /** The reasons of the tries whose outcome never came. @type {Set<string>} */
+  const unanswered = new Set();
+
+  /** After a failure, only the stored versions tell what happened.
+   * @param {any} error @param {string} reason */
+  const recover = async (error, reason) => {
+    if (error.status === 0 || isAbort(error)) unanswered.add(recorded(reason));
+    else if (error.status !== 409) throw error;
+    const history = await get("regions/history", { layer }).catch(() => {
+      throw new Error(
+        tr(
+          "The server does not answer, so it is not known whether the borders were stored. Try again: they cannot be stored twice.",
+        ),
       );
+    });
+    const next = history.find((/** @type {any} */ one) => one.version === version + 1);
+    if (next?.author === session.name && unanswered.has(next.reason)) return next;
+    if (next) {
+      const hadDraft = work.isChanged;
+      await work.catchUp();
+      // If the draft is gone, it was stored from another tab or an earlier dialog, as is told.
+      if (!hadDraft || work.isChanged) {
+        notify(
+          tr("Nothing was stored, as the borders have just changed. Look again, and repeat."),
+          "warning",
+        );
+      }
       return null;
     }
+    if (error.status === 409) {
+      const renewed = await look();
+      if (!renewed || work.version !== version) return null;
+      fill(shown, effects(work, (answer = renewed)));
+      throw new Error(
+        tr(
+          "The catalogue has changed since the preview, so nothing was stored. Above is what would change now. Look, and confirm again.",
+        ),
+      );
+    }
+    if (isAbort(error)) throw error;
+    throw new Error(
+      tr(
+        "The server did not confirm it, and the borders are not stored so far. Try again: they cannot be stored twice.",
+      ),
+    );
   };
-  const whole = h("div", { class: "stack borders-effects" }, body, place);
-  const result = await askReason({ ...options, body: whole, submit });
+  /** @param {string} reason */
+  const submit = (reason) =>
+    followJob(options.title, start(reason, answer.last_change), place).then(
+      (job) => job.result,
+      (error) => recover(error, reason),
+    );
+  const body = h("div", { class: "stack borders-effects" }, h("p", {}, remark), shown, place);
+  const result = await askReason({ ...options, body, submit });
   if (result?.version) {
     const told = trn(
       "The borders are now at version {version}. {n} event changed.",
@@ -88,5 +138,5 @@ async function store(work, { start, body, ...options }) {
     );
     notify(told);
   } else if (result) notify(tr("The borders were already so, and nothing changed."), "info");
-  return Boolean(result);
+  return result;
 }

@@ -11,6 +11,8 @@ import { ownersOf, shared } from "./topology.js";
 
 /** @import { Outline, Point } from "./geometry.js" */
 /** @import { Outcome } from "./topology.js" */
+/** @typedef {Record<string, "mine" | "theirs">} Choices by the keys of conflicts */
+/** @typedef {{ own?: number | null, choices?: Choices }} Asked `own` is a version that is no news */
 const [STEPS_KEPT, CORNERS_KEPT] = [50, 50_000];
 
 export class Work {
@@ -34,6 +36,11 @@ export class Work {
   viewed = null;
   /** @type {{ versions: any[], contested: string[], kept: boolean } | null} what others did */
   news = null;
+  /** Where the draft and the later `versions` conflict. Until that is settled, nothing is edited.
+   * @type {{ version: number, list: any[], versions: any[], latest: Outline[] } | null} */
+  conflicts = null;
+  /** @type {Choices} */
+  choices = {};
   tab = canEdit() ? "events" : "outline";
   snap = 0.5;
   reason = "";
@@ -56,13 +63,13 @@ export class Work {
     const latest = await get("regions", {}, signal);
     const saved = canEdit() && loadDraft(`borders.${latest.layer}`);
     if (!saved || saved.version > latest.version) return new Work(latest);
-    const { version, snap, reason, sketch, at } = saved;
+    const { version, snap, reason, sketch, at, choices = {} } = saved;
     const isLatest = version === latest.version;
     const work = new Work(isLatest ? latest : await get("regions", { version }, signal));
     for (const step of saved.steps) {
       work.steps.push(step.map((/** @type {any} */ one) => work.base[one] ?? one));
     }
-    return Object.assign(work, { snap, reason, sketch, at });
+    return Object.assign(work, { snap, reason, sketch, at, choices });
   }
 
   get base() {
@@ -79,7 +86,7 @@ export class Work {
   }
 
   get isEditable() {
-    return canEdit() && !this.viewed;
+    return canEdit() && !this.viewed && !this.conflicts;
   }
 
   /** Outlines to look names up in, those that were removed too. */
@@ -92,13 +99,13 @@ export class Work {
     return { layer: this.layer, version: this.version, ...editOf(this.stored, this.outlines) };
   }
 
-  /** Call `draw` now, and whenever one of the values that `read` gives is another.
+  /** Call `draw` now, and whenever `isEditable` or one of the values that `read` gives is another.
    * @param {() => unknown[]} read @param {() => void} draw @param {AbortSignal} signal */
   watch(read, draw, signal) {
     /** @type {unknown[] | null} */
     let seen = null;
     const watcher = () => {
-      const [old, values] = [seen, read()];
+      const [old, values] = [seen, [...read(), this.isEditable]];
       seen = values;
       if (!old || values.some((value, i) => value !== old[i])) draw();
     };
@@ -109,9 +116,10 @@ export class Work {
 
   /** @param {Partial<Work>} values */
   set(values) {
-    Object.assign(this, values);
+    // Conflicts are those of one step, and are sought anew for another.
+    Object.assign(this, "at" in values && { conflicts: null }, values);
     if (this.piece && !ownersOf(this.outlines, this.piece).length) this.piece = null;
-    if (["at", "sketch", "reason"].some((name) => name in values)) this.#save();
+    if (["at", "sketch", "reason", "choices"].some((name) => name in values)) this.#save();
     for (const watcher of this.#watchers) watcher();
   }
 
@@ -132,38 +140,65 @@ export class Work {
     if (this.steps[this.at + by] && !this.trial) this.set({ at: this.at + by, refusal: null });
   }
 
-  /** Start afresh from the stored layer, once the draft has become part of it. */
-  async restart() {
+  /** Start afresh from the stored layer, once the draft has become part of it.
+   * @param {number | null} own the version that it became */
+  async restart(own) {
     this.set({ steps: [this.base], at: 0, reason: "", news: null, viewed: null });
     await this.#catchingUp?.catch(() => {});
-    await this.catchUp(true);
+    await this.catchUp({ own });
   }
 
-  /** If the layer has a later version, carry the draft over to it, and tell what happened.
-   * @param {boolean} [isOwn] the last version is this person's, and no news to them */
-  catchUp(isOwn = false) {
-    this.#catchingUp ??= this.#catchUp(isOwn).finally(() => (this.#catchingUp = null));
+  /** Carry the draft over, with each conflict settled as was chosen. */
+  async settle() {
+    await this.#catchingUp?.catch(() => {});
+    await this.catchUp({ choices: this.choices });
+  }
+
+  /** If the layer has a later version, carry the draft over to it, and tell what happened. If the
+   * two conflict, the draft stays as it is, with its `conflicts`.
+   * @param {Asked} [asked] */
+  catchUp(asked = {}) {
+    this.#catchingUp ??= this.#catchUp(asked).finally(() => (this.#catchingUp = null));
     return this.#catchingUp;
   }
 
-  /** @param {boolean} isOwn @returns {Promise<void>} */
-  async #catchUp(isOwn) {
+  /** @param {Asked} asked @returns {Promise<void>} */
+  async #catchUp(asked) {
     const { layer, outlines, isChanged } = this;
+    const { own, choices } = asked;
     const history = await get("regions/history", { layer });
     const versions = history.filter((/** @type {any} */ one) => one.version > this.version);
     if (!versions.length || this.trial) return;
-    const merged = isChanged ? await post("regions/draft/rebase", this.edit()) : null;
-    const latest = await get("regions", { layer, version: merged?.version });
-    if (this.outlines !== outlines) return this.#catchUp(isOwn); // the person went on meanwhile
+    if (!choices && this.conflicts?.version === versions.at(-1).version) return;
+    const carried = isChanged
+      ? await post("regions/draft/carry-over?limit=10", { ...this.edit(), choices })
+      : null;
+    const latest = await get("regions", { layer, version: carried?.version });
+    if (this.outlines !== outlines) return this.#catchUp(asked); // the person went on meanwhile
+    if (carried?.conflicts.length) {
+      const { version, conflicts: list } = carried;
+      const conflicts = { version, list, versions, latest: outlinesOf(latest) };
+      return this.set({ conflicts, news: null, viewed: null, piece: null, refusal: null });
+    }
     const isSaved = this.steps.length > 1 || this.sketch;
+    const seen = (choices && this.conflicts?.version) || 0;
     this.#start(latest);
-    if (merged) this.steps.push(shared(outlinesOf(merged)));
-    const told = isOwn ? versions.slice(0, -1) : versions;
-    const news = { versions: told, contested: merged?.contested ?? [], kept: isChanged };
+    const merged = carried ? shared(outlinesOf(carried)) : this.base;
+    const { changed, removed } = differences(this.base, merged);
+    const kept = changed.length + removed.length > 0;
+    if (kept) this.steps.push(merged);
+    else if (isChanged && !choices) {
+      notify(
+        tr("All that your draft had is stored: the borders are now at version {version}.", latest),
+      );
+    }
+    const told = versions.filter(
+      (/** @type {any} */ { version }) => version !== own && version > seen,
+    );
     this.set({
-      news: told.length ? news : null,
+      news: told.length ? { versions: told, contested: [], kept } : null,
       refusal: null,
-      ...(isSaved && { at: merged ? 1 : 0 }),
+      ...(isSaved && { at: kept ? 1 : 0, choices: {}, reason: kept ? this.reason : "" }),
     });
   }
 
@@ -175,15 +210,17 @@ export class Work {
 
   /** An outline that a step leaves as it was is saved as its position in `base`. */
   #save() {
-    const { version, snap, reason, sketch, base } = this;
+    const { version, snap, reason, sketch, choices, base } = this;
+    const isLasting = this.isChanged || Boolean(sketch); // a discarded draft must hide no other
     /** @param {number} from @param {number} to */
     const saved = (from, to) => {
       const steps = this.steps
         .slice(from, to)
         .map((step) => step.map((one) => (base.includes(one) ? base.indexOf(one) : one)));
       const at = this.at && this.at - from + 1;
-      const draft = steps.length || sketch ? { version, snap, reason, sketch, steps, at } : null;
-      return saveDraft(`borders.${this.layer}`, draft);
+      const draft =
+        steps.length || sketch ? { version, snap, reason, sketch, choices, steps, at } : null;
+      return saveDraft(`borders.${this.layer}`, draft, isLasting);
     };
     const own = this.steps[this.at].filter((one) => !base.includes(one));
     const corners = own.flatMap(({ parts }) => parts.flat(2)).length;
