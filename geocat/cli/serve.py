@@ -6,6 +6,7 @@ from ipaddress import ip_address
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from platformdirs import user_state_path
 from typer import Option
 
 from geocat.cli.console import tell
@@ -70,6 +71,7 @@ def serve(
             time_limit_s=time_limit,
             backups=backups,
             keep_backups=keep_backups or USUALLY_KEPT,
+            known_addresses=user_state_path("geocat") / "known-addresses",
         )
         url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         has_users = bool(catalog.users.accounts())

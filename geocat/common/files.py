@@ -16,6 +16,7 @@ from geocat.common.messages import tr
 _PACKAGE = Path(__file__).parents[1]
 _acting: ContextVar[str | None] = ContextVar("user", default=None)
 _hiding = ContextVar("hiding folders", default=False)
+_anonymous = ContextVar("hiding names", default=False)
 _FOLDERS = re.compile(r"(?:(?![^/\\]*\.(?:zip|kmz|tar|tgz|gz)\b)[^/\\]*[/\\])*", re.IGNORECASE)
 
 
@@ -104,6 +105,26 @@ def hiding_folders() -> Iterator[None]:
         yield
     finally:
         _hiding.reset(token)
+
+
+def is_hiding_folders() -> bool:
+    """Whether the caller is a server's, who is told nothing of its insides."""
+    return _hiding.get()
+
+
+@contextmanager
+def hiding_names(is_hidden: bool = True) -> Iterator[None]:
+    """In the block, no user is named. A name is half of what signs its owner in."""
+    token = _anonymous.set(is_hidden)
+    try:
+        yield
+    finally:
+        _anonymous.reset(token)
+
+
+def stand_in_name() -> str | None:
+    """What the present caller sees in place of any user's name; None if they may see names."""
+    return tr("an editor") if _anonymous.get() else None
 
 
 def shown_name(name: str) -> str:

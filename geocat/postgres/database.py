@@ -20,12 +20,15 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from geocat.common import progress
 from geocat.common.errors import GeocatError
-from geocat.common.messages import tr
+from geocat.common.files import is_hiding_folders
+from geocat.common.messages import language, tr
 from geocat.postgres.address import DRIVER, parsed, without_secrets
+from geocat.postgres.admission import admitted
+from geocat.postgres.commits import committing
 from geocat.postgres.jobs import cancel_statement, governed
 from geocat.postgres.location import Location as Location
 from geocat.postgres.location import is_server, located
-from geocat.postgres.refusals import retold
+from geocat.postgres.refusals import Overloaded, is_geocats_own, is_overload, plain_cause, retold
 
 if TYPE_CHECKING:
     from geocat.postgres.cluster import Cluster
@@ -50,6 +53,7 @@ _SHOULD_BE_READER = f"""
     SELECT session_user <> rolname AND has_schema_privilege(oid, 'geocat', 'USAGE')
        AND (pg_has_role(oid, 'member') OR has_table_privilege('geocat.event', 'INSERT'))
     FROM pg_roles WHERE rolname = '{READER}'"""
+_log = logging.getLogger(__name__)
 
 # They log tracebacks of failed clean-ups, which Python prints if no one listens.
 for _library in ("psycopg", "sqlalchemy.pool"):
@@ -111,7 +115,11 @@ class Database:
                 yield shared
                 savepoint.rollback()  # drops its temporary tables
             return
-        with self._refusing(), self._begun(self._pool().connect(), snapshot) as connection:
+        with (
+            admitted(),
+            self._refusing(),
+            self._begun(self._pool().connect(), snapshot) as connection,
+        ):
             yield connection
 
     @contextmanager
@@ -124,7 +132,7 @@ class Database:
         with self.transaction() as own:
             should_be_reader = own.exec_driver_sql(_SHOULD_BE_READER).scalar()
             is_reader = own.exec_driver_sql("SELECT session_user").scalar() == READER
-        with self._refusing():
+        with admitted(), self._refusing(is_users_sql=True):
             connection = None
             if should_be_reader or (insist and not is_reader):
                 try:
@@ -227,13 +235,14 @@ class Database:
                     raw.execute(sql.SQL("SET TRANSACTION SNAPSHOT {}").format(name))
                 with governed(raw):
                     yield connection
-                connection.commit()
+                with committing(raw, is_reader=snapshot):
+                    connection.commit()
             except BaseException as error:
                 _give_up(connection, raw, error)
                 raise
 
     @contextmanager
-    def _refusing(self) -> Iterator[None]:
+    def _refusing(self, is_users_sql: bool = False) -> Iterator[None]:
         """Raise what went wrong first, and not what failed in clearing up after it."""
         earlier = sys.exception()
         try:
@@ -246,9 +255,10 @@ class Database:
                 raise
             if not (causes := [one for one in chain if isinstance(one, psycopg.Error)]):
                 raise
-            raise self._refusal(next((e for e in causes if e.sqlstate), causes[-1])) from None
+            cause = next((one for one in causes if one.sqlstate), causes[-1])
+            raise self._refusal(cause, is_users_sql) from None
 
-    def _refusal(self, error: psycopg.Error) -> GeocatError:
+    def _refusal(self, error: psycopg.Error, is_users_sql: bool) -> GeocatError:
         text = str(error).strip()
         if error.diag.message_primary:
             parts = (error.diag.message_primary, error.diag.message_detail, error.diag.message_hint)
@@ -258,15 +268,27 @@ class Database:
         if self.cluster and may_be_disk and self.cluster.disk.is_full(text):
             self.cluster.disk.give_up_reserve()
             return self.cluster.disk.refusal()
-        text = retold(text)
-        if isinstance(error, psycopg.errors.DiskFull):
-            text += "\n" + tr("The server's disk is full; tell its administrator.")
+        text = retold(text) if is_users_sql or is_geocats_own(error) else _worded(error, text)
+        if not is_hiding_folders():
+            text = tr("database {database}: {cause}", database=self, cause=text)
+        if is_overload(error):
+            return Overloaded(text)
         # 08 is a failed connection, and 57P a server that is stopping or starting.
         is_lost = (error.sqlstate or "08").startswith(("08", "57P"))
-        kind = (
-            Unreachable if is_lost and isinstance(error, psycopg.OperationalError) else GeocatError
-        )
-        return kind(tr("database {database}: {cause}", database=self, cause=text))
+        if is_lost and isinstance(error, psycopg.OperationalError):
+            return Unreachable(text)
+        return GeocatError(text)
+
+
+def _worded(error: psycopg.Error, detail: str) -> str:
+    """A server logs the database's own words. A command shows them only where they can help."""
+    plain = plain_cause(error)
+    if is_hiding_folders():
+        _log.warning("database error %s: %s", error.sqlstate or "", detail)
+        return plain or tr("the database could not do this; the server's log has the details")
+    if plain is None:
+        return retold(detail)
+    return f"{plain}\n{detail}" if language() == "en" else plain
 
 
 def _chain(error: BaseException | None, end: BaseException | None) -> list[BaseException]:

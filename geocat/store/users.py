@@ -31,6 +31,11 @@ class Account:
     password_hash: str = field(repr=False)
     key: str = field(repr=False)
 
+    @property
+    def identity(self) -> str:
+        """It outlasts a new password, and differs for a name that was removed and added again."""
+        return f"{login_of(self.name)} {self.added.timestamp()}"
+
 
 def login_of(name: str) -> str:
     """

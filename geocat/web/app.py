@@ -9,8 +9,11 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from geocat.catalog import Catalog
 from geocat.store.daily_backups import DailyBackups
+from geocat.store.user_names import withhold_names_from_visitors
 from geocat.web import api, ogc
 from geocat.web.access.door import Door
+from geocat.web.access.repeats import Repeats
+from geocat.web.api import editions_for_visitors
 from geocat.web.backups import BackupWriter
 from geocat.web.bad_requests import word_refusals
 from geocat.web.fdsn import routes as fdsn
@@ -26,6 +29,7 @@ GET is for readers, and every other method for editors. Errors follow Accept-Lan
 
 def create_app(catalog: Catalog, access: Access) -> FastAPI:
     """The ASGI application that serves one catalogue."""
+    withhold_names_from_visitors()
     backups = None
     if access.backups:
         backups = BackupWriter(DailyBackups(catalog.database, access.backups, access.keep_backups))
@@ -52,10 +56,12 @@ def create_app(catalog: Catalog, access: Access) -> FastAPI:
     app.state.backups = backups
     app.state.door = Door(catalog.users, access)
     word_refusals(app)
+    app.include_router(editions_for_visitors.router)
     app.include_router(api.router, responses={"4XX": {"model": Refusal}})
     app.include_router(ogc.router)
     app.include_router(fdsn.router)
     add_workbench(app)
+    app.add_middleware(Repeats)
     # The lightest level: a harder one costs more time than it saves on an institute's network.
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
     app.add_middleware(Guard, door=app.state.door)

@@ -18,6 +18,7 @@ class User:
 
     name: str
     role: Literal["public", "reader", "editor"]
+    account: str = ""  # tells a user from an earlier one of the same name
 
 
 async def _catalog(request: Request) -> Catalog:
@@ -43,11 +44,11 @@ Caller = Annotated[User, Depends(_caller)]
 
 
 async def _starter(jobs: Jobs, caller: Caller) -> Callable[[str, Work], JobState]:
-    return partial(_start, jobs, caller.name)
+    return partial(_start, jobs, caller)
 
 
-def _start(jobs: JobQueue, owner: str, kind: str, work: Work) -> JobState:
-    return jobs.start(kind, owner, work)
+def _start(jobs: JobQueue, owner: User, kind: str, work: Work) -> JobState:
+    return jobs.start(kind, owner.name, work, owner.account)
 
 
 StartJob = Annotated[Callable[[str, Work], JobState], Depends(_starter)]

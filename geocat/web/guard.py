@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
+from contextlib import suppress
 from functools import partial
-from urllib.parse import unquote_plus
+from urllib.parse import unquote, unquote_plus
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import ClientDisconnect, HTTPConnection
@@ -11,8 +12,9 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from geocat.common.errors import GeocatError
-from geocat.common.files import acting_as, hiding_folders
+from geocat.common.files import acting_as, hiding_folders, hiding_names
 from geocat.common.messages import LANGUAGES, speaking, tr
+from geocat.postgres.admission import Admission, Quota
 from geocat.web.access import browsers
 from geocat.web.access.digest import same
 from geocat.web.access.door import ANYONE, Door, Unauthorized
@@ -23,6 +25,7 @@ from geocat.web.jobs import unexpected
 from geocat.web.refusals import Failed, Forbidden, answer_to
 
 SESSION = "/api/session"
+_DOWNLOADS = ("/api/export", "/api/map")
 _LARGEST_SIGN_IN = 2**13
 _log = logging.getLogger(__name__)
 
@@ -38,6 +41,8 @@ class Guard:
 
     def __init__(self, app: ASGIApp, door: Door) -> None:
         self.app, self.door, self.access = app, door, door.access
+        self._requests = Quota(self.access.most_requests, self.access.queue_s)
+        self._downloads = Quota(self.access.most_downloads, 0)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -63,7 +68,12 @@ class Guard:
                 check_address(request)
                 user = request.state.user = await self._admit(request, token)
                 limits = self._largest_body(request), self.access.time_limit_s
-                with acting_as(user.name if user else ""), hiding_folders():
+                with (
+                    acting_as(user.name if user else ""),
+                    hiding_folders(),
+                    hiding_names(user in (None, ANYONE)),
+                    self._admission(request).applied(),
+                ):
                     limited = Limited(request, receive, send_safely, *limits)
                     await limited.run(self.app, partial(answer_to, request))
             except (ClientDisconnect, asyncio.CancelledError):
@@ -79,14 +89,22 @@ class Guard:
         is_reading = method in ("GET", "HEAD")
         if is_reading and _is_page(path):
             return None
+        if (method, path) == ("DELETE", SESSION) and browsers.is_workbench(request):
+            browsers.check_origin(request, by_cookie=True)
+            request.state.accounts = {}
+            with suppress(GeocatError):  # signing out needs neither a session nor the database
+                request.state.accounts = await self.door.accounts()
+            return None
         accounts = request.state.accounts = await self.door.accounts()
         if (method, path) == ("POST", SESSION):
             browsers.check_origin(request, by_cookie=False)
             return None
         is_asking_who = is_reading and path == SESSION
         user, by_cookie = None, False
+        shown = request.headers.get("geocat-user")  # whom the workbench's page belongs to
         try:
-            if "authorization" in request.headers:
+            # A browser adds a password that it was once given, and signing out cannot end that.
+            if "authorization" in request.headers and shown is None:
                 user = await self.door.by_header(request, accounts)
             elif token is not None and is_reading:
                 user = self.door.by_token(request, token, accounts)
@@ -99,11 +117,19 @@ class Guard:
             user = ANYONE
         if user is None and not is_asking_who:
             raise Unauthorized(tr("sign in first"))
+        is_own_page = shown is None or (is_reading and not shown) or is_asking_who
+        if user and not is_own_page and unquote(shown or "") != user.name:
+            raise Unauthorized(tr("sign in first"))
         if user and not is_reading:
             if user.role != "editor" and path != SESSION:
                 raise Forbidden(tr("only an editor may do this, and you are signed in to read"))
             browsers.check_origin(request, by_cookie)
         return user
+
+    def _admission(self, request: HTTPConnection) -> Admission:
+        if request.scope["path"] in _DOWNLOADS:
+            return Admission([self._downloads, self._requests])
+        return Admission([self._requests], keeps=request.scope["method"] not in ("GET", "HEAD"))
 
     def _is_first_use_of_link(self, request: HTTPConnection, token: str | None) -> bool:
         is_link = request.scope["path"] == "/" and same(token or "", self.access.token)

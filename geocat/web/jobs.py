@@ -17,6 +17,8 @@ from geocat.common import progress
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 from geocat.postgres import jobs as database_jobs
+from geocat.postgres.admission import Admission
+from geocat.postgres.commits import telling_of_writes
 from geocat.web.refusals import NotFound, public_text, status_of
 
 Status = Literal["waiting", "running", "done", "failed", "cancelled"]
@@ -42,8 +44,9 @@ class JobState(BaseModel):
 
 
 class Job:
-    def __init__(self, kind: str, owner: str, scratch: Path) -> None:
+    def __init__(self, kind: str, owner: str, scratch: Path, account: str = "") -> None:
         self.id, self.kind, self.owner = secrets.token_hex(16), kind, owner
+        self.account = account
         self.folder = scratch / self.id
         self.files: dict[str, Path] = {}
         self.tracker = progress.Tracker()
@@ -54,6 +57,9 @@ class Job:
     @property
     def is_finished(self) -> bool:
         return self.status not in ("waiting", "running")
+
+    def belongs_to(self, owner: str, account: str | None) -> bool:
+        return self.owner == owner and account in (None, self.account)
 
     def state(self) -> JobState:
         step = self.tracker.innermost()
@@ -73,22 +79,34 @@ class Job:
 
     def run(self, work: Work, catalog: Catalog) -> None:
         self.status = "running"
+        stored = threading.Event()
         try:
             self.folder.mkdir()
-            with progress.tracked(self.tracker), self._statements.running():
+            with (
+                progress.tracked(self.tracker),
+                self._statements.running(),
+                Admission().applied(),  # jobs are few, and are not refused as requests are
+                telling_of_writes(stored),
+            ):
                 self._outcome = {"result": work(self.folder)}
             written = sorted(path for path in self.folder.rglob("*") if path.is_file())
             self.files = {path.relative_to(self.folder).as_posix(): path for path in written}
             self.status = "done"
         except GeocatError as error:
-            if not self.tracker.is_cancelled:
-                cause = public_text(error, catalog)
-                self._outcome = {"error": cause, "error_status": status_of(error)}
-            self.status = "cancelled" if self.tracker.is_cancelled else "failed"
+            if stored.is_set():  # "cancelled" or a refusal would say that nothing was stored
+                _log.warning("job %s ended after storing: %s", self.kind, error)
+                self._fail(tr("the work was cut short as it was ending"), 500)
+            elif self.tracker.is_cancelled:
+                self.status = "cancelled"
+            else:
+                self._fail(public_text(error, catalog), status_of(error))
         except Exception:
             _log.exception("job %s failed", self.kind)
-            self._outcome = {"error": unexpected(), "error_status": 500}
-            self.status = "failed"
+            self._fail(unexpected(), 500)
+
+    def _fail(self, cause: str, status: int) -> None:
+        self._outcome = {"error": cause, "error_status": status}
+        self.status = "failed"
 
 
 def unexpected() -> str:
@@ -102,9 +120,9 @@ class JobQueue:
         self._pool = ThreadPoolExecutor(_AT_ONCE, "geocat-job")
         self._lock = threading.Lock()
 
-    def start(self, kind: str, owner: str, work: Work) -> JobState:
+    def start(self, kind: str, owner: str, work: Work, account: str = "") -> JobState:
         """The work keeps the caller's language and name."""
-        job = Job(kind, owner, self._scratch)
+        job = Job(kind, owner, self._scratch, account)
         with self._lock:
             finished = [one for one in self._jobs.values() if one.is_finished]
             if len(self._jobs) - len(finished) >= _MOST_UNFINISHED:
@@ -115,13 +133,13 @@ class JobQueue:
         self._pool.submit(copy_context().run, job.run, work, self._catalog)
         return job.state()
 
-    def of(self, owner: str) -> list[Job]:
+    def of(self, owner: str, account: str | None = None) -> list[Job]:
         with self._lock:
-            return [job for job in reversed(self._jobs.values()) if job.owner == owner]
+            return [job for job in reversed(self._jobs.values()) if job.belongs_to(owner, account)]
 
-    def find(self, job_id: str, owner: str) -> Job:
+    def find(self, job_id: str, owner: str, account: str | None = None) -> Job:
         job = self._jobs.get(job_id)
-        if job is None or job.owner != owner:
+        if job is None or not job.belongs_to(owner, account):
             raise NotFound(tr("there is no such job; the server may have been restarted"))
         return job
 

@@ -11,16 +11,20 @@ from functools import partial
 from starlette.requests import HTTPConnection
 
 from geocat.common.errors import GeocatError
+from geocat.common.files import hiding_folders
 from geocat.common.messages import tr
 from geocat.postgres.database import Unreachable
+from geocat.postgres.refusals import Overloaded
 from geocat.store.users import Account, Users, has_password, login_of
 from geocat.web.access.digest import Digest, same
+from geocat.web.access.known import KnownAddresses, known_browser
 from geocat.web.access.sessions import Sessions
 from geocat.web.access.settings import Access
 from geocat.web.access.throttle import Throttle
 from geocat.web.context import User
 
 OWNER, ANYONE = User("owner", "editor"), User("", "public")
+_LOOKUPS_AT_ONCE = 4
 Accounts = dict[str, Account]
 _log = logging.getLogger(__name__)
 
@@ -35,14 +39,23 @@ class Door:
     def __init__(self, users: Users, access: Access) -> None:
         self.access, self.sessions, self.digest = access, Sessions(), Digest()
         self._users, self._throttle = users, Throttle()
+        self._known = KnownAddresses(access.known_addresses)
+        self._lookups = asyncio.Semaphore(_LOOKUPS_AT_ONCE)
         self._one_at_a_time = asyncio.Lock()
         self._pepper = secrets.token_bytes()
         self._verified: dict[str, bytes] = {}  # for each login, a MAC of its hash and password
 
     async def accounts(self) -> Accounts:
-        """Read afresh for each request, so that a removed user is out at once."""
+        """Read afresh for each request, so that a removed user is out at once.
+
+        These few connections are outside the cap on requests, so signing in never waits for them.
+        """
         try:
-            return await asyncio.to_thread(self._users.accounts)
+            with hiding_folders():
+                async with self._lookups:
+                    return await asyncio.to_thread(self._users.accounts)
+        except Overloaded:
+            raise
         except GeocatError as error:
             _log.error("%s", error)
             raise Unreachable(str(error)) from error
@@ -55,7 +68,7 @@ class Door:
         account = accounts.get(session.login)
         if account is None or account.password_hash != session.password_hash:
             return None
-        return User(account.name, account.role)
+        return user_of(account)
 
     async def by_header(self, request: HTTPConnection, accounts: Accounts) -> User:
         scheme, _, given = request.headers["authorization"].partition(" ")
@@ -68,8 +81,7 @@ class Door:
         name, password = _basic(given)
         if holder := self._holder(partial(same, password), accounts):
             return holder
-        account = await self.by_password(request, name, password, accounts)
-        return User(account.name, account.role)
+        return user_of(await self.by_password(request, name, password, accounts))
 
     def by_token(self, request: HTTPConnection, token: str, accounts: Accounts) -> User:
         """The start-up token, or a user's key."""
@@ -83,16 +95,22 @@ class Door:
         # GIS clients send the password with every request, and Argon2 is slow on purpose.
         secret = f"{account.password_hash if account else ''}\0{password}"
         mac = hmac.digest(self._pepper, secret.encode(errors="surrogatepass"), "sha256")
+        # A known browser has a count of its own, as strangers may share its address.
+        browser = account and known_browser(request, account)
+        source = f"browser {browser}" if browser else address
+        is_known = bool(browser or (account and self._known.has(account, address)))
         # Or guesses sent together would all be tried before the first had been counted.
         async with self._one_at_a_time:
-            self._throttle.check(address, login)
+            self._throttle.check(source, login, is_known)
             if account and hmac.compare_digest(mac, self._verified.get(login, b"")):
+                self._known.add(account, address)
                 return account
             if await asyncio.to_thread(has_password, account, password) and account:
                 self._verified[login] = mac
-                self._throttle.forgive(address, login)
+                self._throttle.forgive(source, login)
+                self._known.add(account, address)
                 return account
-            self._throttle.fail(address, login)
+            self._throttle.fail(source, login)
         # An unknown name may be a password, typed in the wrong field.
         _log.warning("failed sign-in as %s from %r", account.name if account else "?", address)
         raise Unauthorized(tr("the name or the password is wrong"))
@@ -100,13 +118,19 @@ class Door:
     def _holder(self, fits: Callable[[str], bool], accounts: Accounts) -> User | None:
         if not accounts:
             return OWNER if fits(self.access.token) else None
-        holders = (User(one.name, "reader") for one in accounts.values() if fits(one.key))
+        holders = (
+            User(one.name, "reader", one.identity) for one in accounts.values() if fits(one.key)
+        )
         return next(holders, None)
 
     def _refuse_token(self, request: HTTPConnection) -> User:
         self._throttle.check(_address(request), None)
         self._throttle.fail(_address(request), None)
         raise Unauthorized(tr("the link, token or key is wrong, or no longer valid"))
+
+
+def user_of(account: Account) -> User:
+    return User(account.name, account.role, account.identity)
 
 
 def _address(request: HTTPConnection) -> str:

@@ -38,11 +38,11 @@ class Sessions:
             del self._sessions[old]
         cookie = secrets.token_urlsafe()
         self._sessions[cookie] = Session(login, password_hash, time.time())
-        _set_cookie(request, response, cookie, _LIFE_S)
+        set_cookie(request, response, _cookie_name(request), cookie, _LIFE_S)
 
     def end(self, request: HTTPConnection, response: Response) -> None:
         self._forget(request)
-        _set_cookie(request, response, "", 0)
+        set_cookie(request, response, _cookie_name(request), "", 0)
 
     def _forget(self, request: HTTPConnection) -> None:
         self._sessions.pop(request.cookies.get(_cookie_name(request), ""), None)
@@ -54,8 +54,10 @@ def _cookie_name(request: HTTPConnection) -> str:
     return f"geocat-{port}" if port.isdecimal() else "geocat"
 
 
-def _set_cookie(request: HTTPConnection, response: Response, value: str, life_s: int) -> None:
+def set_cookie(
+    request: HTTPConnection, response: Response, name: str, value: str, life_s: int, path: str = "/"
+) -> None:
     is_tls = request.scope["scheme"] == "https"
     response.set_cookie(
-        _cookie_name(request), value, life_s, secure=is_tls, httponly=True, samesite="strict"
+        name, value, life_s, path=path, secure=is_tls, httponly=True, samesite="strict"
     )

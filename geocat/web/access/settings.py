@@ -22,3 +22,7 @@ class Access:
     time_limit_s: float = 60
     backups: Path | None = None  # a folder
     keep_backups: int = USUALLY_KEPT
+    known_addresses: Path | None = None  # a file, for them to outlive a restart
+    most_requests: int = 24  # that use the database at once
+    most_downloads: int = 8  # among them
+    queue_s: float = 10  # how long a request waits for its turn; a download does not wait

@@ -24,15 +24,17 @@ class Throttle:
     """Each failure past the free ones doubles the wait, during which nothing is checked.
 
     Failures count for a name at an address, and more leniently for the name and for the address
-    alone, so that changing either does not help. A token has no name.
+    alone, so that changing either does not help. A token has no name. Where the user has signed in
+    from before, which is `is_known`, only the failures for her name from there hold her back.
     """
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._failures: dict[_Source, tuple[int, float]] = {}  # how many, and when last
 
-    def check(self, address: str, name: str | None) -> None:
-        wait = max(self._wait(source, free) for source, free in _sources(address, name))
+    def check(self, address: str, name: str | None, is_known: bool = False) -> None:
+        sources = _sources(address, name)[: 1 if is_known else None]
+        wait = max(self._wait(source, free) for source, free in sources)
         if wait > 0:
             raise Throttled(math.ceil(wait))
 

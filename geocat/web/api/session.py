@@ -7,7 +7,8 @@ from pydantic import BaseModel, Field
 
 from geocat.common.messages import tr
 from geocat.store.users import login_of
-from geocat.web.access.door import ANYONE, OWNER, Door, Unauthorized
+from geocat.web.access.door import ANYONE, OWNER, Door, Unauthorized, user_of
+from geocat.web.access.known import remember_browser
 from geocat.web.context import Caller, User
 
 router = APIRouter(prefix="/session", tags=["session"])
@@ -53,7 +54,8 @@ async def sign_in(given: SignIn, request: Request, response: Response) -> Sessio
     if given.token is None:
         account = await door.by_password(request, given.name, given.password, accounts)
         door.sessions.begin(request, response, login_of(account.name), account.password_hash)
-        return _state(request, User(account.name, account.role))
+        remember_browser(request, response, account)
+        return _state(request, user_of(account))
     if accounts:
         raise Unauthorized(tr("this server has users; sign in with your name and password"))
     door.by_token(request, given.token, accounts)

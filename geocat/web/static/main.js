@@ -9,7 +9,8 @@ import { presentAddress, reopen } from "./shell/route.js";
 import {
   canEdit,
   languageSwitch,
-  session,
+  onSessionChange,
+  present,
   signIn,
   signOut,
   startSession,
@@ -33,18 +34,16 @@ const main = /** @type {HTMLElement} */ (document.getElementById("screen"));
 const styles = new Map();
 let leaving = new AbortController();
 
-/** @param {string} present */
-function drawBar(present) {
+function drawBar() {
+  const { screen } = presentAddress();
   const links = SCREENS.filter(
     ({ hidden, forEditors }) => !hidden && (canEdit() || !forEditors),
   ).map(({ name, title }) =>
-    h("a", { href: `#/${name}`, "aria-current": name === present && "page" }, title),
+    h("a", { href: `#/${name}`, "aria-current": name === screen && "page" }, title),
   );
-  const enter = async () => (await signIn(false)) && reopen();
-  const account =
-    session.role === "public"
-      ? button(tr("Sign in"), enter, { class: "quiet" })
-      : [h("span", {}, session.name), button(tr("Sign out"), signOut, { class: "quiet" })];
+  const account = present.name
+    ? [h("span", {}, present.name), button(tr("Sign out"), signOut, { class: "quiet" })]
+    : button(tr("Sign in"), () => signIn(false), { class: "quiet" });
   fill(
     bar,
     h("span", { class: "brand" }, h("img", { src: "static/icon.svg", alt: "" }), "geocat"),
@@ -73,7 +72,7 @@ async function showScreen() {
   const route = { ...presentAddress(), signal };
   const screen = SCREENS.find(({ name }) => name === route.screen);
   if (!screen) return location.replace("#/explore");
-  drawBar(screen.name);
+  drawBar();
   document.title = `${screen.title} · geocat`;
   // Each visit has an element of its own, so a late answer cannot draw over the next screen.
   const page = h("div", { class: `screen ${screen.name} ${screen.styledAs ?? ""}` });
@@ -108,6 +107,7 @@ document.documentElement.lang = language;
 try {
   await startSession();
   addEventListener("hashchange", showScreen);
+  onSessionChange((hasOtherRights) => (hasOtherRights ? reopen() : drawBar()));
   showScreen();
 } catch (error) {
   showFailure(main, error);

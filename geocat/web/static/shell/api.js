@@ -3,7 +3,8 @@
 
 import { h } from "./dom.js";
 import { ApiError, send, waitFor } from "./requests.js";
-import { signIn } from "./session.js";
+import { signedIn } from "./session.js";
+import { storesNothing, writeOnce } from "./writes.js";
 
 export { ApiError };
 /** @typedef {URLSearchParams | Record<string, unknown>} Query */
@@ -22,21 +23,19 @@ export function address(path, query = {}) {
   return `api/${path}${queryText(query)}`;
 }
 
-/** @param {Parameters<typeof send>} request @returns {Promise<Response>} */
-async function signedIn(...request) {
-  try {
-    return await send(...request);
-  } catch (error) {
-    if (!(error instanceof ApiError && error.status === 401)) throw error;
-    await signIn();
-    return send(...request);
-  }
-}
-
-/** @param {Parameters<typeof send>} request @returns {Promise<any>} */
-async function json(...request) {
-  const response = await signedIn(...request);
-  return response.status === 204 ? null : waitFor(response.json());
+/** @param {string} method @param {string} where @param {unknown} [body]
+ * @param {AbortSignal} [signal] @returns {Promise<any>} */
+function json(method, where, body, signal) {
+  /** @param {Record<string, string>} [headers] */
+  const attempt = async (headers) => {
+    const response = await send(method, where, body, signal, headers);
+    return response.status === 204 ? null : waitFor(response.json());
+  };
+  if (method === "GET" || storesNothing(where, body)) return signedIn(attempt);
+  return writeOnce(
+    body instanceof FormData ? body : JSON.stringify([method, where, body]),
+    attempt,
+  );
 }
 
 /** @param {string} path @param {Query} [query] @param {AbortSignal} [signal] */
@@ -62,14 +61,14 @@ export function remove(path, query) {
 /** A picture, or any other file. @param {string} path @param {Query} query
  * @param {AbortSignal} [signal] */
 export async function blob(path, query, signal) {
-  const response = await signedIn("GET", address(path, query), undefined, signal);
+  const response = await signedIn(() => send("GET", address(path, query), undefined, signal));
   return waitFor(response.blob());
 }
 
 /** Save an answer under the name that the server gives it. Returns its headers.
  * @param {string} path @param {Query} [query] @param {AbortSignal} [signal] */
 export async function download(path, query, signal) {
-  const response = await signedIn("GET", address(path, query), undefined, signal);
+  const response = await signedIn(() => send("GET", address(path, query), undefined, signal));
   const told = response.headers.get("Content-Disposition") ?? "";
   const name = told.match(/filename\*=utf-8''([^;]+)/i) ?? told.match(/filename="([^"]+)"/);
   const href = URL.createObjectURL(await waitFor(response.blob()));

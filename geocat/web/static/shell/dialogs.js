@@ -19,9 +19,10 @@ addEventListener("hashchange", () => {
  * Gives what `submit` gave, or undefined if the person gave up or left the screen.
  * @template Result
  * @param {{ title: string, body?: Children, confirm: string, danger?: boolean,
- *   required?: boolean, submit: () => Result | Promise<Result> }} options
+ *   required?: boolean, submit: () => Result | Promise<Result>, others?: Children,
+ *   signal?: AbortSignal }} options `others` are more buttons; `signal` withdraws the question
  * @returns {Promise<Result | undefined>} */
-export function ask({ title, body, confirm, danger, required, submit }) {
+export function ask({ title, body, confirm, danger, required, submit, others, signal }) {
   return new Promise((resolve) => {
     const problem = h("div");
     const accept = h("button", { class: danger ? "danger" : "primary" }, confirm);
@@ -44,10 +45,14 @@ export function ask({ title, body, confirm, danger, required, submit }) {
       }
       accept.ariaBusy = null;
     };
-    const actions = h("div", { class: "actions" }, accept, cancel);
+    const actions = h("div", { class: "actions" }, accept, others, cancel);
     const dialog = modal(title, h("form", { onsubmit }, body, problem, actions));
     dialog.addEventListener("cancel", (event) => {
       if (required || accept.ariaBusy) event.preventDefault();
+    });
+    signal?.addEventListener("abort", () => {
+      dialog.remove();
+      resolve(undefined);
     });
     dialog.toggleAttribute("data-required", Boolean(required));
     dialog.addEventListener("close", () => {

@@ -4,19 +4,32 @@ import { language, tr } from "./words.js";
 
 /** A refusal, fit to show. Its status is 0 if the server could not be reached. */
 export class ApiError extends Error {
+  /** Whether geocat's own answer did not arrive. A proxy may have answered in its place. */
+  isLost = false;
+  /** Whether the server had no room, and did nothing. */
+  isBusy = false;
+
   /** @param {string} message @param {number} status */
   constructor(message, status) {
     super(message);
     this.status = status;
+    this.isLost = status === 0;
   }
 }
 
 let waiting = 0;
+/** The name that the page is shown under. The server does nothing for it under another. */
+export const owner = { name: "" };
 
 /** @param {string} method @param {string} address @param {unknown} [body] a FormData, or JSON
- * @param {AbortSignal} [signal] */
-export async function send(method, address, body, signal) {
-  const headers = new Headers({ "Accept-Language": language, "X-Requested-With": "geocat" });
+ * @param {AbortSignal} [signal] @param {Record<string, string>} [more] headers */
+export async function send(method, address, body, signal, more) {
+  const headers = new Headers({
+    "Accept-Language": language,
+    "X-Requested-With": "geocat",
+    "Geocat-User": encodeURIComponent(owner.name),
+    ...more,
+  });
   const isJson = body !== undefined && !(body instanceof FormData);
   if (isJson) headers.set("Content-Type", "application/json");
   const content = isJson ? JSON.stringify(body) : /** @type {FormData | undefined} */ (body);
@@ -25,7 +38,11 @@ export async function send(method, address, body, signal) {
   const { detail } = await response.json().catch(() => ({}));
   const { status } = response;
   const plain = tr("The server answered with error {status}. Try again in a minute.", { status });
-  throw new ApiError(typeof detail === "string" ? detail : plain, status);
+  const isOwn = typeof detail === "string";
+  throw Object.assign(new ApiError(isOwn ? detail : plain, status), {
+    isLost: !isOwn && status >= 500,
+    isBusy: isOwn && response.headers.has("Retry-After"),
+  });
 }
 
 /** Wait for the network, and name the cause if it fails.
