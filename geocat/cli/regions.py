@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -41,7 +41,12 @@ class EditFlags:
         bool, Option("--take-overlap", help="Take any overlap from the neighbour.")
     ] = False
     official: Annotated[
-        bool, Option("--official", help="The file's outlines are not approximate.")
+        bool,
+        Option("--official", help="The corners that the file changes or confirms are official."),
+    ] = False
+    fit: Annotated[
+        bool,
+        Option("--fit", help="Give the land that is given up to the neighbours; zones follow."),
     ] = False
 
     def given(self) -> dict[str, Any]:
@@ -75,15 +80,18 @@ def export(
     ],
     layer: LayerOption = None,
     db: DbOption = None,
+    lang: Annotated[Literal["en", "ru"], Option(help="The language of a table of corners.")] = "en",
 ) -> None:
     """Write a layer's outlines, a feature for each region or zone.
 
     Example: geocat regions export -o regions.gpkg
     """
+    from geocat.formats.outlines import write_layer
     from geocat.regions import APPROXIMATE_NOTE
 
     with open_catalog(db, create=True) as catalog:
-        found = catalog.editor.export(output, layer)
+        found = catalog.layer(layer)
+    write_layer(found, output, lang)
     tell(
         tr("wrote the layer {name} to {path}", name=found.name, path=output),
         *[tr(APPROXIMATE_NOTE)] * found.approximate,

@@ -1,52 +1,58 @@
-"""Typed outlines laid over a layer, with their neighbours and zones made to fit."""
+"""Outlines that are drawn, pasted or uploaded, laid over a draft."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+import shapely
+
+from geocat.common.errors import GeocatError, listed
 from geocat.common.messages import tr
 from geocat.editing.overlay import layer_faults
-from geocat.editing.proposal import EditOptions, Outline, Proposal, propose
-from geocat.editing.rows import by_code, layer_of, shape_of, solid
+from geocat.editing.proposal import EditOptions, Outline, Proposal, file_outlines, propose
+from geocat.formats.outlines import checked_parts, read_pasted
 from geocat.regions import Layer
-from geocat.regions.layer import BORDER_MARGIN
+from geocat.regions.antimeridian import split
 
 
 def laid_over(
     draft: Layer, rows: Sequence[Outline], options: EditOptions, fit: bool = False
 ) -> Proposal:
-    """What `apply` would make of a draft.
-
-    With `fit`, a zone among the rows is cut to its region, and land that an outline gives up
-    goes to the neighbour across that border, if there is just one.
-    """
-    proposal = propose(draft, rows, options)
-    if fit and not proposal.faults:
-        codes = {draft.code_of(row["code"]) for row in rows}
-        proposal.after = _fitted(draft, proposal, codes)
+    """What `apply` would make of a draft. `fit` turns on the option of that name."""
+    proposal = propose(draft, rows, replace(options, fit=fit or options.fit))
     proposal.faults += layer_faults(proposal.after)
     return proposal
 
 
-def _fitted(draft: Layer, proposal: Proposal, codes: set[str]) -> Layer:
-    old, new = by_code(draft), by_code(proposal.after)
-    for code in sorted(codes & set(new)):
-        outline = new[code]
-        if region := new.get(outline["parent"]):
-            inside = solid(outline["geometry"] & region["geometry"])
-            outline["geometry"] = outline["geometry"] if inside.is_empty else inside
-        siblings = [
-            other
-            for other in new.values()
-            if other["parent"] == outline["parent"] and other["code"] not in codes
-        ]
-        kept = outline["geometry"].buffer(BORDER_MARGIN, join_style="mitre")
-        for piece in solid(shape_of(old, code) - outline["geometry"]).geoms:
-            former_border = piece.boundary - kept
-            for other in siblings:
-                around = other["geometry"].buffer(2 * BORDER_MARGIN, join_style="mitre")
-                if not former_border.is_empty and (former_border - around).length < 1e-6:
-                    other["geometry"] = solid(other["geometry"] | piece)
-                    proposal.notes.append(
-                        tr("{other} gets what {code} gives up", other=other["code"], code=code)
-                    )
-                    break
-    return layer_of(draft.name, new)
+def as_zone(draft: Layer, row: Outline) -> Outline:
+    """The row as a zone of the region that holds most of it."""
+    parts = checked_parts(
+        [row["geometry"]], row.get("name_ru") or row.get("name_en") or row["code"]
+    )
+    land = shapely.union_all([split(part) for part in parts])
+    areas = shapely.area(shapely.intersection(draft.regions.geometry.to_numpy(), land))
+    if not areas.any():
+        raise GeocatError(tr("a zone must lie in a region, and this one lies in none"))
+    return row | {"parent": draft.region_codes[areas.argmax()]}
+
+
+def pasted_outline(draft: Layer, text: str, code: str) -> tuple[Outline | None, list[str]]:
+    """The shape that a pasted table gives one outline, and notes. None if it has no headings."""
+    tables = read_pasted(text, tr("the pasted table"), code)
+    if not tables:
+        return None, []
+    rows = [row for row in file_outlines(tables) if row.get("layer", draft.name) == draft.name]
+    own = [row for row in rows if code in (row["code"], *draft.codes_of(row["code"]))]
+    # A name that the layer does not know is another spelling, or that of a new outline.
+    if not own and len(rows) == 1 and not draft.codes_of(rows[0]["code"]):
+        own = rows
+    if len(own) != 1:
+        raise GeocatError(
+            tr(
+                "the pasted table must have this outline once, and has: {names}",
+                names=listed([row["code"] for row in rows]) or tr("none"),
+            )
+        )
+    notes = [note for table in tables for note in table.notes]
+    if len(rows) > 1:
+        notes.append(tr("the table's other outlines were left out; upload it to take them all"))
+    return {"code": code, "geometry": own[0]["geometry"]}, notes

@@ -11,20 +11,24 @@ import shapely
 
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import marked, tr
+from geocat.editing.neighbours import fit_regions, fit_zones, parent_of
 from geocat.formats.gis import Features
-from geocat.formats.outlines import SHAPEFILE_NAMES, invalidity
+from geocat.formats.outlines import RUSSIAN_HEADINGS, SHAPEFILE_NAMES, invalidity
 from geocat.model.lettering import skeleton
 from geocat.model.scales import REGIONAL_CLASSES, known_scale
 from geocat.regions import Layer
 from geocat.regions.antimeridian import polygons_of, split
 from geocat.regions.layer import ATTRIBUTES
 from geocat.regions.rings import SPECK, continuous, place_text
+from geocat.regions.snapping import common, minus
 
 Outline = dict[str, Any]
 MOST_NEW_CORNERS = 100_000
 _HEADINGS = {skeleton(name): name for name in (*ATTRIBUTES, "layer")}
 _HEADINGS |= {skeleton(short): name for name, short in SHAPEFILE_NAMES.items()}
-_HEADINGS |= {skeleton(name[:10]): name for name in SHAPEFILE_NAMES} | {skeleton("код"): "code"}
+_HEADINGS |= {skeleton(name[:10]): name for name in SHAPEFILE_NAMES}
+_HEADINGS |= {skeleton(RUSSIAN_HEADINGS[name]): name for name in (*ATTRIBUTES, "layer")}
+_NAMING = ("parent", "name_en", "name_ru")
 _STANDS_FOR_CODE = [
     skeleton(word) for word in ("region", "регион", "name", "название", "name_en", "name_ru")
 ]
@@ -51,6 +55,7 @@ class EditOptions:
     take_overlap: bool = False
     official: bool = False
     based_on: int | None = None  # refuse the edit unless this is still the layer's last version
+    fit: bool = False  # neighbours take the land that is given up, and zones follow their regions
 
 
 @dataclass
@@ -109,6 +114,13 @@ def propose(before: Layer, rows: Sequence[Outline], options: EditOptions) -> Pro
     for row in rows:
         code = before.code_of(row["code"])
         try:
+            if code != row["code"] and len(namesakes := before.codes_of(row["code"])) > 1:
+                cause = tr(
+                    "“{name}” may mean any of {codes}; give the code",
+                    name=row["code"],
+                    codes=", ".join(namesakes),
+                )
+                raise _Faulty("doubled code", cause)
             if code in seen:
                 raise _Faulty(
                     "doubled code", tr("is in the file twice; make its parts one feature")
@@ -137,10 +149,46 @@ def propose(before: Layer, rows: Sequence[Outline], options: EditOptions) -> Pro
     }
     if options.take_overlap:
         _take_overlaps(new, redrawn, proposal)
+    is_fitted = options.fit and not proposal.faults
+    if is_fitted:
+        proposal.notes += fit_regions(old, new, redrawn)
     _trim_zones(new, redrawn, proposal)
+    if is_fitted:
+        proposal.notes += fit_zones(old, new, redrawn)
+    proposal.faults += _shared_names(old, new, seen)
     frame = gpd.GeoDataFrame(list(new.values()), columns=[*ATTRIBUTES, "geometry"], crs=4326)
     proposal.after = Layer.of(before.name, frame)
     return proposal
+
+
+def _shared_names(old: dict[str, Outline], new: dict[str, Outline], given: set[str]) -> list[Fault]:
+    """Only pairs that the edit makes count, so that a layer that has one can still be edited."""
+    faults, passed = [], set()
+    for code in sorted(given & set(new)):
+        one = new[code]
+        if code in old and all(
+            one[name] == old[code][name] or pd.isna(one[name]) for name in _NAMING
+        ):
+            continue
+        passed.add(code)
+        for other in new.values():
+            shared = _names(one).keys() & _names(other).keys()
+            if code in old and other["code"] in old:
+                shared -= _names(old[code]).keys() & _names(old[other["code"]]).keys()
+            if shared and other["code"] not in passed:
+                cause = tr(
+                    "the name “{name}” is already that of {other}; choose another",
+                    name=_names(one)[shared.pop()],
+                    other=other["code"],
+                )
+                faults.append(Fault("doubled name", code, cause))
+    return faults
+
+
+def _names(outline: Outline) -> dict[tuple[str | None, str], str]:
+    """An outline's names, by a key that no other region, or zone of its region, may have."""
+    names = [name for name in (outline["name_en"], outline["name_ru"]) if pd.notna(name)]
+    return {(parent_of(outline), skeleton(name) or name): name for name in names}
 
 
 def _refuse_too_many_corners(before: Layer, rows: Sequence[Outline]) -> None:
@@ -182,7 +230,7 @@ def _updated(
     )
     if old is None and (len(row["code"].split()) != 1 or "," in row["code"]):
         raise _Faulty("bad attribute", tr("a code must be one word with no comma"))
-    outline |= {name: row[name] for name in ("parent", "name_en", "name_ru") if name in row}
+    outline |= {name: row[name] for name in _NAMING if name in row}
     if "energy_class" in row:
         outline["energy_class"] = known_scale(row["energy_class"])
         if outline["energy_class"] not in REGIONAL_CLASSES:
@@ -198,10 +246,14 @@ def _updated(
         outline["rank"] = int(float(row["rank"]))
     elif old is None:
         outline["rank"] = 1 + max((other["rank"] for other in layer.values()), default=0)
-    if "approximate" in row:
-        outline["approximate"] = says_yes(row["approximate"])
-    outline["approximate"] &= not options.official
     outline["geometry"] = _checked_shape(row["geometry"], old and old["geometry"])
+    is_said_approximate = "approximate" in row and says_yes(row["approximate"])
+    if not options.official:
+        if "approximate" in row:
+            outline["approximate"] = is_said_approximate
+    # An exported row that was left as it is confirms nothing.
+    elif not (old and outline["geometry"] is old["geometry"] and is_said_approximate):
+        outline["approximate"] = False
     return outline
 
 
@@ -254,9 +306,7 @@ def _take_overlaps(layer: dict[str, Outline], redrawn: set[str], proposal: Propo
     for code in sorted(redrawn):
         taker = layer[code]
         for other in layer.values():
-            same_level = other["parent"] == taker["parent"] or (
-                pd.isna(other["parent"]) and pd.isna(taker["parent"])
-            )
+            same_level = parent_of(other) == parent_of(taker)
             shared = other["geometry"] & taker["geometry"]
             if same_level and other["code"] not in redrawn and shared.area > SPECK:
                 proposal.notes.append(
@@ -267,7 +317,7 @@ def _take_overlaps(layer: dict[str, Outline], redrawn: set[str], proposal: Propo
                         place=place_text(polygons_of(shared)),
                     )
                 )
-                _shrink(other, other["geometry"] - taker["geometry"], proposal)
+                _shrink(other, minus(other["geometry"], taker["geometry"]), proposal)
 
 
 def _trim_zones(layer: dict[str, Outline], redrawn: set[str], proposal: Proposal) -> None:
@@ -282,12 +332,12 @@ def _trim_zones(layer: dict[str, Outline], redrawn: set[str], proposal: Proposal
                     region=region["code"],
                 )
             )
-            _shrink(zone, zone["geometry"] & region["geometry"], proposal)
+            _shrink(zone, common(zone["geometry"], region["geometry"]), proposal)
 
 
 def _shrink(outline: Outline, rest: shapely.Geometry, proposal: Proposal) -> None:
     if rest.area > SPECK:
-        outline["geometry"] = shapely.orient_polygons(polygons_of(rest))
+        outline["geometry"] = rest
     else:
         cause = tr(
             "nothing would be left of it around {place}; use --remove",

@@ -20,7 +20,7 @@ from geocat.formats.table.headings import meaning_of
 from geocat.formats.table.numbers import FIXED, coordinate
 from geocat.formats.table.small import filled_rows
 from geocat.model.lettering import DASHES, skeleton
-from geocat.regions.antimeridian import in_window, narrowest_span
+from geocat.regions.antimeridian import CORNER_DECIMALS, in_window, narrowest_span
 
 _CORNER_HEADINGS = set(
     map(skeleton, ("corners", "coordinates", "координаты", "координаты углов", "углы"))
@@ -35,6 +35,7 @@ _CORNER = re.compile(
 _NAMING = re.compile(
     r"(?i)code|name|region|zone|parent|layer|part|код|назв|наимен|регион|район|зон|слой|част"
 )
+_LETTER = r"[^\W\d]"
 Corner = tuple[float, float]
 
 
@@ -52,8 +53,13 @@ def _body(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> pd.DataFrame:
     return pd.DataFrame(cells, list(body), list(map(unguarded, headings)), dtype=object)
 
 
-def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Features:
-    """`rows` are numbered by their line, and start with the header."""
+def read_corners(
+    name: str, rows: Sequence[tuple[int, Sequence[str]]], code: str | None = None
+) -> Features:
+    """`rows` are numbered by their line, and start with the header.
+
+    A table with no column that names its outline is that of `code`.
+    """
     table = _body(name, rows)
     remarks = [
         line
@@ -61,6 +67,8 @@ def read_corners(name: str, rows: Sequence[tuple[int, Sequence[str]]]) -> Featur
         if sum(map(bool, row)) == 1 and not re.search(r"\d\D+\d", "".join(row))
     ]
     table = table.drop(remarks).loc[:, ~table.columns.duplicated()]
+    if code and not any(_is_naming(h) and table[h].str.contains(_LETTER).any() for h in table):
+        table["code"] = code
     listed = [heading for heading in table if skeleton(heading) in _CORNER_HEADINGS]
     if listed:
         shapes = [
@@ -158,7 +166,7 @@ def _is_naming(heading: str) -> bool:
 def _by_rows(table: pd.DataFrame, name: str) -> tuple[pd.DataFrame, list[shapely.Geometry]]:
     """The columns of text name the outline; an empty cell means 'as above'."""
     others = table.drop(columns=_axes(table))
-    texts = [h for h, cells in others.items() if cells.str.contains(r"[^\W\d]").any()]
+    texts = [h for h, cells in others.items() if cells.str.contains(_LETTER).any()]
     # A table's own columns, such as a note, may change from corner to corner.
     names = [heading for heading in texts if _is_naming(heading)] or texts[:1]
     if not names:
@@ -196,7 +204,8 @@ def corners_text(shape: shapely.Geometry) -> str:
 
 def _ring_text(ring: shapely.LinearRing) -> str:
     def degrees(value: float, letters: str) -> str:
-        return np.format_float_positional(abs(value), 11, trim="-") + letters[int(value < 0)]
+        digits = np.format_float_positional(abs(value), CORNER_DECIMALS, trim="-")
+        return digits + letters[int(value < 0)]
 
     corners = shapely.get_coordinates(ring)[:-1]
     return " ".join(

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -20,6 +21,8 @@ from geocat.formats.table import workbook
 from geocat.formats.table.small import Rows, small_tables
 from geocat.formats.writers import Export, format_of, write
 from geocat.formats.writers.gis import through_gdal
+from geocat.formats.writers.text import write_excel_csv
+from geocat.formats.writers.xlsx import write_sheets
 from geocat.model.encoding import decode
 from geocat.model.lettering import skeleton
 from geocat.regions import APPROXIMATE_NOTE, Layer
@@ -36,6 +39,18 @@ _INVALIDITIES = (
     *(marked("hole lies outside shell"), marked("holes are nested"), marked("nested shells")),
     *(marked("interior is disconnected"), marked("too few points in geometry component")),
 )
+# Not from the translations: a table must read back whatever the reader's language.
+RUSSIAN_HEADINGS = {
+    "layer": "Слой",
+    "code": "Код",
+    "parent": "Зона региона",
+    "rank": "Порядок",
+    "name_en": "Название по-английски",
+    "name_ru": "Название по-русски",
+    "energy_class": "Энергетический класс",
+    "approximate": "Приблизительно",
+    "corners": "Координаты углов",
+}
 SHAPEFILE_NAMES = {"energy_class": "energy_cls", "approximate": "approx"}
 
 
@@ -60,6 +75,11 @@ def read_features(
             )
         )
     return layers
+
+
+def read_pasted(text: str, name: str, code: str) -> list[gis.Features]:
+    """Like `read_features`, but empty if there are no headings. Unnamed corners are `code`'s."""
+    return _layers(Input(name, text.encode()), partial(corners.read_corners, code=code))
 
 
 def _check_vertices(count: int, name: object) -> None:
@@ -134,8 +154,8 @@ def invalidity(shape: shapely.Geometry) -> str:
     return tr("invalid outline: {reason}{spot}", reason=tr(reason.lower()), spot=spot)
 
 
-def write_layer(layer: Layer, path: str | PathLike[str]) -> None:
-    """GeoJSON, GeoPackage or Shapefile; CSV and XLSX give a table of corners."""
+def write_layer(layer: Layer, path: str | PathLike[str], lang: str = "en") -> None:
+    """GeoJSON, GeoPackage or Shapefile; CSV and XLSX give a table of corners, in `lang`."""
     path, kind = Path(path), format_of(Path(path), None)
     shapes = shapely.orient_polygons(layer.outlines.geometry.to_numpy())
     table = pd.DataFrame(layer.outlines.drop(columns="geometry"))
@@ -146,7 +166,10 @@ def write_layer(layer: Layer, path: str | PathLike[str]) -> None:
             raise GeocatError(
                 tr("{path}: an outline has too many corners for a cell; use CSV", path=path)
             )
-        write(Export([table.assign(corners=texts)]), path)
+        if lang == "ru":
+            _write_in_russian(table.assign(corners=texts), path, kind)
+        else:
+            write(Export([table.assign(corners=texts)]), path)
         return
     if kind not in ("geojson", "json", "gpkg", "shp"):
         raise GeocatError(
@@ -165,6 +188,18 @@ def write_layer(layer: Layer, path: str | PathLike[str]) -> None:
             )
         else:
             draft.write_text(_geojson(layer, table, shapes), encoding="utf-8")
+
+
+def _write_in_russian(table: pd.DataFrame, path: Path, kind: str) -> None:
+    table = table.assign(
+        approximate=table["approximate"].map({True: "да", False: "нет"}),
+        corners=table["corners"].str.replace(".", ","),
+    ).rename(columns=RUSSIAN_HEADINGS)
+    with replacing(path) as draft:
+        if kind == "csv":
+            write_excel_csv(Export([table]), draft)
+        else:
+            write_sheets({"Границы": table}, draft, Export([]))
 
 
 def _geojson(layer: Layer, table: pd.DataFrame, shapes: np.ndarray) -> str:

@@ -10,6 +10,8 @@ from geocat.common.messages import tr
 
 # Adding 360 and taking it away again must give back the number that was typed.
 _DECIMALS = 11
+# A corner on a long slanted edge must stay so near it that no overlap of a SPECK arises.
+CORNER_DECIMALS = 12
 
 
 def wrapped(longitude: ArrayLike) -> NDArray[np.float64]:
@@ -25,7 +27,8 @@ def wrapped(longitude: ArrayLike) -> NDArray[np.float64]:
 def shifted(shape: Geometry, degrees: float) -> Geometry:
     if not degrees:
         return shape
-    return shapely.transform(shape, lambda xy: np.round(xy + np.array([degrees, 0]), _DECIMALS))
+    by = np.array([degrees, 0])
+    return shapely.transform(shape, lambda xy: np.round(xy + by, CORNER_DECIMALS))
 
 
 def polygons_of(shape: Geometry) -> MultiPolygon:

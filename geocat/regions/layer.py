@@ -71,16 +71,15 @@ class Layer:
 
     def code_of(self, written: str) -> str:
         """The code of an outline that is named in either language; other text as it is."""
+        return (self.codes_of(written) or [written])[-1]
+
+    def codes_of(self, written: str) -> list[str]:
+        """The outlines that have this code, or else this name. Zones may share a name."""
         if written in (*self.region_codes, *self.zone_codes):
-            return written
-        names = (
-            self.outlines.set_index("code", drop=False)[["name_en", "name_ru", "code"]]
-            .stack()
-            .dropna()
-        )
-        return {skeleton(name): code for (code, _), name in names.items()}.get(
-            skeleton(written), written
-        )
+            return [written]
+        names = self.outlines[["code", "name_en", "name_ru"]].to_numpy()
+        key = skeleton(written)
+        return [row[0] for row in names if key in map(skeleton, row[pd.notna(row)])]
 
     def locate(self, longitude: pd.Series, latitude: pd.Series) -> pd.DataFrame:
         """The region, zone and energy class of each point.

@@ -5,6 +5,7 @@ import shapely
 from numpy.typing import NDArray
 
 from geocat.common.messages import tr
+from geocat.regions.antimeridian import CORNER_DECIMALS
 
 SPECK = 1e-10  # square degrees, about a square metre; as in `geocat.layer_faults`
 _MANY_CORNERS = 5000
@@ -38,7 +39,7 @@ def _unwrapped(points: Ring) -> Ring:
     if is_band.sum() == 2 and (np.abs(points[:, 0]) == 180).all():
         return points
     turns = np.concatenate([[0], np.cumsum(jumps)])
-    moved = np.round(points[:, 0] + 360 * turns, 11)
+    moved = np.round(points[:, 0] + 360 * turns, CORNER_DECIMALS)
     return np.column_stack([np.where(turns == 0, points[:, 0], moved), points[:, 1]])
 
 

@@ -16,7 +16,7 @@ async ({ layer, seed, rounds, innerOnly }) => {
   };
   const isInner = (end) =>
     !atPole(end) && !neighbours(outlines, end).some((next) => atPole(next) || isOuter([end, next]));
-  const [edits, tally] = [[], {}];
+  const [edits, drags, tally] = [[], [], {}];
   for (let round = 1; round <= rounds; round++) {
     const edges = outlines.flatMap(ringsOf).flatMap(edgesOf).filter(isBorder);
     let edge = pick(edges);
@@ -35,8 +35,19 @@ async ({ layer, seed, rounds, innerOnly }) => {
     );
     const outcome = act();
     tally[outcome.refused ?? name] = (tally[outcome.refused ?? name] ?? 0) + 1;
+    if (["corner", "edge"].includes(name) && outcome.outlines !== outlines && round % 5 === 0) {
+      const piece = name === "edge" ? edge : [edge[0]];
+      drags.push({
+        piece,
+        to: pulled(piece, by, step),
+        around: piece.map((end) => neighbours(outlines, end)),
+        changed: outlines.flatMap((old, i) =>
+          old === outcome.outlines[i] ? [] : [[old.parts, outcome.outlines[i].parts]],
+        ),
+      });
+    }
     outlines = outcome.outlines;
-    if (round % 100 === 0) edits.push({ version: 1, ...editOf(stored, outlines) });
+    if (round % 100 === 0) edits.push({ version: layer.version, ...editOf(stored, outlines) });
   }
-  return { edits, tally };
+  return { edits, drags, tally };
 };

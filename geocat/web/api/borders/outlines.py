@@ -2,19 +2,19 @@
 
 import tempfile
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 import shapely
-from fastapi import APIRouter, Response, UploadFile
+from fastapi import APIRouter, Query, Response, UploadFile
 from pydantic import BaseModel, Field, ValidationError
 
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
-from geocat.editing.fitting import laid_over
+from geocat.editing.fitting import as_zone, laid_over, pasted_outline
 from geocat.editing.proposal import EditOptions, Outline, file_outlines, says_yes
-from geocat.formats.outlines import read_features
+from geocat.formats.outlines import read_features, write_layer
 from geocat.web.api.borders import answers
-from geocat.web.api.borders.bodies import Drawn, Edit, Outlines
+from geocat.web.api.borders.bodies import Drawn, Edit, Name, Outlines
 from geocat.web.api.borders.routes import LayerName, VersionNumber, drafted, stored
 from geocat.web.context import Scratch, TheCatalog
 from geocat.web.refusals import public_text
@@ -31,11 +31,16 @@ _MEDIA_TYPES = {
 
 class Overlay(Outlines):
     draft: Edit = Field(description="An edit that is not stored yet")
-    fit: bool = Field(
-        False,
-        description="Cut a zone to its region, and give land that an outline gives up to the "
-        "neighbour across that border",
+    fit: bool = Field(False, description="As the flag of `regions apply`")
+    zones: bool = Field(
+        False, description="An outline with no `parent` is a zone of the region that it lies in"
     )
+
+
+class Pasted(BaseModel):
+    draft: Edit
+    code: Name = Field(description="The outline that the table is for; it may be a new one")
+    text: str = Field(max_length=10_000_000)
 
 
 class FileOutlines(BaseModel):
@@ -54,13 +59,14 @@ def export_layer(
     format: Literal["geojson", "gpkg", "csv", "xlsx"] = "geojson",
     layer: LayerName = None,
     version: VersionNumber = None,
+    lang: Annotated[Literal["en", "ru"], Query(description="Of a table of corners")] = "en",
 ) -> Response:
     """A layer as a file for a GIS; CSV and XLSX give a table of corners."""
     found, last = stored(catalog, layer, version)
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         path = Path(folder, f"regions-{version or last}.{format}")
         try:
-            catalog.editor.export(path, found.name, version or last)
+            write_layer(found, path, lang)
         except GeocatError as error:
             raise GeocatError(str(error).replace(str(path), path.name)) from error
         saved_as = {"Content-Disposition": f'attachment; filename="{path.name}"'}
@@ -89,11 +95,23 @@ def read_outlines(
     )
 
 
+@router.post("/draft/read")
+def read_pasted_table(pasted: Pasted, catalog: TheCatalog) -> FileOutlines:
+    """One outline from the text of a table that `/read` would take; none if it has no headings."""
+    _, draft = drafted(catalog, pasted.draft)
+    row, notes = pasted_outline(draft, pasted.text, pasted.code)
+    return FileOutlines(outlines=[as_sent(row, tr("the pasted table"))] if row else [], notes=notes)
+
+
 @router.post("/draft/overlay")
 def overlay_draft(overlay: Overlay, catalog: TheCatalog) -> answers.Draft:
     """The whole layer that more outlines, laid over an edit, would make. Stores nothing."""
     _, draft = drafted(catalog, overlay.draft)
-    proposal = laid_over(draft, overlay.rows(), EditOptions(**overlay.options()), overlay.fit)
+    rows = [
+        as_zone(draft, row) if overlay.zones and "parent" not in row else row
+        for row in overlay.rows()
+    ]
+    proposal = laid_over(draft, rows, EditOptions(**overlay.options()), overlay.fit)
     return answers.Draft(
         **answers.drawing(proposal.after, overlay.draft.version),
         faults=proposal.faults,

@@ -1,7 +1,7 @@
 // Outlines, places and refusals in plain words.
 
 import { onEarth } from "../../shell/map.js";
-import { language, number, tr } from "../../shell/words.js";
+import { language, number, sentence, tr } from "../../shell/words.js";
 
 /** @import { Outline, Point } from "./geometry.js" */
 
@@ -38,6 +38,7 @@ export function withNames(outlines, text) {
 /** @param {Outline[]} outlines @param {{ kind: string, code: string, cause: string }} fault */
 export function faultText(outlines, { kind, code, cause }) {
   const name = nameIn(outlines, code);
+  if (kind === "doubled name") return sentence(withNames(outlines, cause));
   if (kind !== "nothing left") return `${name}: ${withNames(outlines, cause)}`;
   return tr("Nothing would be left of “{name}”. If that is meant, remove it first.", { name });
 }

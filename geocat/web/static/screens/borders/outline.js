@@ -5,9 +5,10 @@ import { button, field, fill, h, select } from "../../shell/dom.js";
 import { table } from "../../shell/table.js";
 import { tr } from "../../shell/words.js";
 import { add, drop, move } from "./actions.js";
+import { geometryOf } from "./edits.js";
 import { atPole, isBorder, ringsOf, same } from "./geometry.js";
 import { degreesText, longitudeOf, nameIn, nameOf } from "./names.js";
-import { attributeFields, pasteCorners } from "./overlays.js";
+import { attributeFields, layOver, pasteCorners } from "./overlays.js";
 import { parseDegrees } from "./typed.js";
 
 /** @import { Edge, Outline, Point } from "./geometry.js" */
@@ -104,10 +105,9 @@ function rename(work, outline) {
     ],
     confirm: tr("Put into the draft"),
     submit: () => {
-      const typed = { ...values(), approximate: !official.checked };
-      const retyped = (/** @type {Outline} */ one) =>
-        one.code === outline.code ? { ...one, ...typed } : one;
-      work.commit({ outlines: work.outlines.map(retyped) });
+      const geometry = geometryOf(outline.parts);
+      const typed = { code: outline.code, ...values(), approximate: !official.checked, geometry };
+      return layOver(work, { outlines: [typed] }, [], { tab: "outline" });
     },
   });
 }

@@ -4,7 +4,7 @@ import { download } from "../../shell/api.js";
 import { ask } from "../../shell/dialogs.js";
 import { button, field, fill, h, note, select } from "../../shell/dom.js";
 import { canEdit } from "../../shell/session.js";
-import { number, tr } from "../../shell/words.js";
+import { language, number, tr } from "../../shell/words.js";
 import { add, drop } from "./actions.js";
 import { reasonText } from "./history.js";
 import { REFUSALS, nameIn, placeText } from "./names.js";
@@ -72,7 +72,7 @@ function saveLayer(work) {
     ["geojson", "GeoJSON"],
   ]);
   const hint = work.isChanged ? tr("The file has the stored borders, without your draft.") : "";
-  const query = { layer: work.layer, version: work.viewed?.version };
+  const query = { layer: work.layer, version: work.viewed?.version, lang: language };
   return ask({
     title: tr("Download the borders"),
     body: field(tr("Format"), format, hint),

@@ -36,7 +36,8 @@ export function parseCorners(text) {
       longitudeFirst ||= /(lon|долг|λ|\bx\b).*(lat|шир|φ|\by\b)/i.test(line);
       continue;
     }
-    const found = cornersIn(line, corners.length + 1, longitudeFirst);
+    const found =
+      cornersIn(line, corners.length + 1, longitudeFirst) ?? pairsIn(line, longitudeFirst);
     if (!found) return { corners, bad: { line: i + 1, text: line } };
     corners.push(...found);
   }
@@ -64,6 +65,14 @@ function cornersIn(line, position, longitudeFirst) {
     corners.push([parseDegrees(x, "longitude"), parseDegrees(y, "latitude")]);
   }
   return corners.flat().some(Number.isNaN) ? null : corners;
+}
+
+/** Bare numbers in pairs, as in "44 80; 44 99; 50 99".
+ * @param {string} line @param {boolean} longitudeFirst @returns {Point[] | null} */
+function pairsIn(line, longitudeFirst) {
+  const pairs = line.split(";").filter((pair) => pair.trim());
+  const found = pairs.map((pair) => cornersIn(pair, NaN, longitudeFirst) ?? []);
+  return found.length && found.every(({ length }) => length === 1) ? found.flat() : null;
 }
 
 /** @param {string} text */
