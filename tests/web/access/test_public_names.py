@@ -85,7 +85,16 @@ def test_no_route_names_a_user_to_a_visitor(catalog, write):
         assert naming(server, values) == {}
         to_a_user = naming(server, values, EDITOR)
         assert naming(server, values) == {}
-        for part in "sources decisions explain review history clusters regions editions".split():
+        for part in [
+            "sources",
+            "decisions",
+            "explain",
+            "review",
+            "history",
+            "clusters",
+            "regions",
+            "editions",
+        ]:
             assert any(part in route for route in to_a_user), part
         assert "an editor" in server.client.get("/api/events/1/explain").text
         assert server.client.get(f"/api/yearbook/editions/{edition['id']}/zip").status_code == 401

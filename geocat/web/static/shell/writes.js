@@ -10,7 +10,7 @@ const PAUSES_MS = [200, 500, 1000, 2000, 4000, 8000];
 const [FORBIDDEN, FORGOTTEN] = [403, 410];
 // Anything else is taken for a write, which is always safe.
 const STORES_NOTHING =
-  /^api\/jobs\/|\/uploads\b|[/-](preview|dry-run|diff|compare|check|read|rebase|overlay)(\?|$)/;
+  /^api\/jobs\/|\/uploads\b|[/-](preview|dry-run|diff|compare|check|read|rebase|carry-over|overlay)(\?|$)/;
 
 /** @typedef {{ request: unknown, key: string, lostAt: number | null }} Write */
 /** The last write, if it got no answer. Trying it again by hand is a repeat too.
