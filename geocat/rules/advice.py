@@ -1,13 +1,13 @@
 """Likely mistakes in a rule set that loads. They are warnings, so that old files stay usable."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from geocat.common.messages import tr
 from geocat.model.scales import PLAIN_CLASS
 from geocat.regions import Layer
-from geocat.rules.reachability import why_never_applies
+from geocat.rules.reachability import line_of, why_never_applies
 from geocat.rules.ruleset import Rule, RuleSet
 
 _MOST = 20
@@ -36,24 +36,40 @@ def _too_late(rules: RuleSet, layer: Layer) -> Iterator[str]:
         yield from _too_late(via, layer)
 
 
-def _warning(rule: Rule, earlier: Sequence[Rule], has_home: bool, layer: Layer) -> str | None:
+def why_hidden(
+    rule: Rule,
+    earlier: Sequence[Rule],
+    has_home: bool,
+    layer: Layer,
+    name_of: Callable[[Rule], str] = line_of,
+) -> str | None:
+    """Like `why_never_applies`, but the fallbacks, and the rules for a plain K's class, count."""
+    alike = [
+        replace(other, fallback=rule.fallback, formula=replace(other.formula, scale=rule.scale))
+        for other in _rivals(rule, earlier, has_home, layer)
+    ]
+    return why_never_applies(rule, alike, layer, name_of)
+
+
+def _rivals(rule: Rule, earlier: Sequence[Rule], has_home: bool, layer: Layer) -> list[Rule]:
     # The values of an agency that a rule names are tried before any fallback.
     fallbacks_count = rule.fallback or not (has_home and rule.agencies)
     scales = {rule.scale, _class_meant(rule, layer)}
-    rivals = [
+    return [
         other
         for other in earlier
         if other.scale in scales and other.via is rule.via and _overlap(rule, other)
         if fallbacks_count or not other.fallback
+        if not (rule.fallback and other.takes_own_m)  # it leaves the other untyped values
     ]
+
+
+def _warning(rule: Rule, earlier: Sequence[Rule], has_home: bool, layer: Layer) -> str | None:
+    rivals = _rivals(rule, earlier, has_home, layer)
     after_fallback = not rule.fallback and any(other.fallback for other in rivals)
     if not after_fallback and all(other.scale == rule.scale for other in rivals):
         return None  # the loader has checked it
-    alike = [
-        replace(other, fallback=rule.fallback, formula=replace(other.formula, scale=rule.scale))
-        for other in rivals
-    ]
-    cause = why_never_applies(rule, alike, layer)
+    cause = why_hidden(rule, earlier, has_home, layer)
     facts = {"place": rule.place_text(), "formula": rule.formula.text}
     facts["line"] = str(_where_it_belongs(rule, earlier, rivals))
     if cause and after_fallback and has_home:

@@ -17,10 +17,10 @@ from geocat.common.messages import marked, tr
 from geocat.model.event_types import EXPLOSIONS, types_meant_by
 from geocat.model.scales import MOMENT, PUBLISHED, known_scale
 from geocat.regions import Layer, builtin_layer
+from geocat.rules.advice import why_hidden
 from geocat.rules.formula import Condition, Formula, parse_condition, parse_formula
 from geocat.rules.loader import as_files, inner_texts, is_builtin, load_rules, parse_rules
 from geocat.rules.parser import FORMAT, Layers
-from geocat.rules.reachability import why_never_applies
 from geocat.rules.ruleset import Rule, RuleSet
 from geocat.rules.toml_lines import references, written
 from geocat.rules.typed import INPUTS, typed_formula, typed_limits
@@ -259,7 +259,10 @@ def _text(top: dict[str, Any]) -> str:
 def _refuse_unreached(rules: RuleSet, region: str, count: int, layer: Layer) -> None:
     """The loader would too, but by lines of a file that the person has not seen."""
     own = [rule for rule in rules.rules if rule.regions == (region,)][:count]
-    names = {id(rule): tr("rule {n}", n=number) for number, rule in enumerate(own, 1)}
+    names = {rule.place: tr("rule {n}", n=number) for number, rule in enumerate(own, 1)}
     for position, rule in enumerate(own):
-        if cause := why_never_applies(rule, own[:position], layer, lambda one: names[id(one)]):
+        cause = why_hidden(
+            rule, own[:position], bool(rules.home), layer, lambda one: names[one.place]
+        )
+        if cause:
             raise GeocatError(tr("rule {n} can never apply: {cause}", n=position + 1, cause=cause))

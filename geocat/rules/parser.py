@@ -11,7 +11,7 @@ from geocat.common.messages import marked, tr
 from geocat.model.agencies import agency_code
 from geocat.model.event_types import types_meant_by
 from geocat.model.scales import PUBLISHED, scale_name
-from geocat.regions import Layer
+from geocat.regions import Layer, builtin_layer_names
 from geocat.rules import toml_lines
 from geocat.rules.formula import Condition, parse_condition, parse_formula, with_scale
 from geocat.rules.priority import layer_priorities
@@ -79,6 +79,20 @@ class Tally:
         self.rules += rules
         if self.files > MOST_FILES or self.rules > MOST_RULES or rules > MOST_OWN_RULES:
             raise TooLarge
+
+
+@dataclass(frozen=True)
+class _OuterLayer:
+    """The layer of the file that refers to others. They are read for it, whichever they name."""
+
+    name: str
+    layer: Layer
+    others: Layers | None  # to refuse a misspelt name
+
+    def __call__(self, name: str) -> Layer:
+        if self.others and name not in (self.name, self.layer.name, *builtin_layer_names()):
+            self.others(name)
+        return self.layer
 
 
 def _inherit(top: Table, base: RuleSet) -> None:
@@ -159,14 +173,7 @@ class Parser:
         self.faults: list[str] = []
         self.inner: dict[str, RuleSet] = {}
         self.is_borrowed = False
-
-    def inner_layers(self, name: str) -> Layer:
-        """The layer to read a file for that this one refers to: this one's own, once known."""
-        if not hasattr(self, "layer"):
-            return self.layers(name)
-        if self.check_reach and name != self.layer.name:
-            self.layers(name)  # a misspelt layer must not pass for another one
-        return self.layer
+        self.inner_layers = layers  # for the files that this one refers to
 
     def parse(self, text: str, default_name: str) -> RuleSet:
         try:
@@ -268,16 +275,24 @@ class Parser:
     def _layer_and_base(self, top: Table) -> RuleSet | None:
         if "layer" in top:
             with self._at(top, "layer"):
-                self.layer = self.layers(top["layer"])
-                self.is_borrowed = self.layer.name != top["layer"]
+                self._take_layer(top["layer"])
         if "extends" in top and not self.faults:
             with self._at(top, "extends"):
                 base = self._inner(top["extends"])
                 if "layer" not in top:
-                    self.layer, self.is_borrowed = self.layers(base.layer), base.is_borrowed
+                    self._take_layer(base.layer)
+                    self.is_borrowed = base.is_borrowed
                 _inherit(top, base)
                 return base
         return None
+
+    def _take_layer(self, name: str) -> None:
+        self.layer = self.layers(name)
+        if isinstance(self.layers, _OuterLayer):
+            self.is_borrowed = name not in (self.layers.name, self.layer.name)
+        else:
+            others = self.layers if self.check_reach else None
+            self.inner_layers = _OuterLayer(name, self.layer, others)
 
     def _inner(self, reference: str) -> RuleSet:
         if reference not in self.inner:

@@ -15,12 +15,12 @@ from geocat.rules.ruleset import Rule
 _DEPTHS = np.array([-10, 0, 1, 5, 10, 33, 100, 300, 800.0])
 
 
-def _line_of(rule: Rule) -> str:
+def line_of(rule: Rule) -> str:
     return rule.place_text().rpartition(", ")[2]
 
 
 def why_never_applies(
-    rule: Rule, earlier: Sequence[Rule], layer: Layer, name_of: Callable[[Rule], str] = _line_of
+    rule: Rule, earlier: Sequence[Rule], layer: Layer, name_of: Callable[[Rule], str] = line_of
 ) -> str | None:
     """The cause, or None if some event can reach the rule.
 

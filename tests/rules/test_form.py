@@ -58,12 +58,13 @@ def test_a_formula_is_read_however_it_is_typed(typed):
         (Entry("Kp", "K", zones=("tuva",)), "unknown zone"),
         (Entry("Kp", "K", via="/etc/mine.toml"), "unknown rule set"),
         (Entry("Kp", "K", "K > 14; K < 9"), "rule 2 can never apply"),
-        (Entry("Mw", "Mw + 1"), "take every event that it could (rule 1)"),
+        (Entry("K", "K / 2"), "take every event that it could (rule 1)"),
+        (Entry("Kp", "K / 2"), "take every event that it could (rule 1)"),
     ],
 )
 def test_a_faulty_rule_is_refused_by_its_number(entry, cause):
     with pytest.raises(GeocatError) as refusal:
-        with_region_rules(load_rules("gsras-2022"), "baikal", [Entry("Mw", "Mw"), entry])
+        with_region_rules(load_rules("gsras-2022"), "baikal", [Entry("Kp", "K / 3"), entry])
     assert cause in str(refusal.value)
 
 
@@ -130,6 +131,7 @@ def test_many_edits_of_an_uploaded_set_make_one_file_over_it(tmp_path):
     assert (rules.name, rules.texts) == (start.name, start.texts)
 
 
+@pytest.mark.slow
 def test_a_new_region_gets_its_formula_and_every_set_can_be_restored(cli, catalog):
     catalog.editor.apply(CORNERS, "a new region", add=True)
     catalog.import_files(EVENT)
@@ -183,6 +185,8 @@ def test_a_set_for_another_layer_takes_the_rules_that_name_no_region(cli, catalo
     through = write(top("", 'm = "MLH", via = "kazakhstan-mlh"'), "b.toml")
     assert "only its rules that name no region" in cli("rules", "check", extending).err
     for path, wanted in ((extending, [4.4, 4.0]), (through, [4.5, 0])):
+        assert geocat.unify(EVENT, path, regions=catalog.layer("mine"))["m"][0] == wanted[0]
+        assert geocat.unify(EVENT, path, regions=CORNERS)["m"][0] == wanted[0]
         catalog.use_rules(path)
         Path(path).unlink()
         assert catalog.query().sort_values("event_id")["m"].fillna(0).tolist() == wanted

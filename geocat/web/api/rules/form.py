@@ -68,7 +68,7 @@ class Start(BaseModel):
 
 
 class Reading(BaseModel):
-    lines: list[Line] = Field([], description="The formula, and then each limit")
+    lines: list[Line] = Field(default=[], description="The formula, and then each limit")
     problem: str | None = None
 
 
