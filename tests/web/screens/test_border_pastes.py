@@ -15,7 +15,7 @@ def press(page, name):
 
 
 def paste(page, code, text):
-    press(page, "Точки")
+    press(page, "Угловые точки")
     page.get_by_label("Регион или зона").select_option(code)
     press(page, "Вставить точки…")
     if text:
@@ -92,7 +92,7 @@ def test_tables_names_and_new_zones(server, catalog, write, visit):
     )
     paste(page, "sakhalin", None)  # what the dialog shows is the whole outline
 
-    press(page, "Точки")
+    press(page, "Угловые точки")
     press(page, "Свойства…")
     dialog.get_by_label("Название по-русски").fill("АРКТИКА")
     press(page, "Внести в черновик")
