@@ -1,4 +1,4 @@
-"""Measuring what a page cuts off. Only the cells of an imported file may scroll sideways."""
+"""Measuring what a page cuts off. Only the cells of an imported file may scroll, or end in "…"."""
 
 _MEASURE = """() => {
   const root = [...document.querySelectorAll("dialog[open]")].at(-1) ?? document.body;
@@ -16,7 +16,7 @@ _MEASURE = """() => {
       pen.font = `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`;
       const room = one.clientWidth - padding - arrow;
       if (pen.measureText(text ?? "").width > room + 1) tell("text of a control", text);
-    } else if (!one.matches(".leaflet-container, .table, .cells, pre, textarea")) {
+    } else if (!one.matches(".leaflet-container, .table, .cells, pre, textarea, .cells td[title]")) {
       const isWide = one.scrollWidth > one.clientWidth + 1;
       if (isWide && style.overflowX !== "visible") tell("too wide");
       const isTall = one.scrollHeight > one.clientHeight + 1;
