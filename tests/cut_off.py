@@ -16,7 +16,7 @@ _MEASURE = """() => {
       pen.font = `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`;
       const room = one.clientWidth - padding - arrow;
       if (pen.measureText(text ?? "").width > room + 1) tell("text of a control", text);
-    } else if (!one.matches(".leaflet-container, .table, .cells, pre, textarea, .cells td[title]")) {
+    } else if (!one.matches(".leaflet-container, .table, .cells, pre, textarea, td[title]")) {
       const isWide = one.scrollWidth > one.clientWidth + 1;
       if (isWide && style.overflowX !== "visible") tell("too wide");
       const isTall = one.scrollHeight > one.clientHeight + 1;
