@@ -355,15 +355,27 @@ class Catalog:
         *,
         rules: RulesLike | None = None,
         strict: bool = False,
+        lang: str = "en",
         **filters: Any,
     ) -> list[str]:
         """Write the events that pass the filters. Returns what the format could not hold.
 
-        HMTK and ZMAP get only earthquakes, unless `type` is given.
+        HMTK and ZMAP get only earthquakes, unless `type` is given. With `lang="ru"`, CSV and
+        Excel files have Russian headings, names and decimal commas.
         """
+        wording = self.wording(lang, rules)
         for_tables = format_of(Path(path), to) in TABLE_FORMATS
         parts = self.select_in_parts(Filters(**filters), rules, strict, for_tables)
-        return write(Export(parts, kinds_chosen=bool(filters.get("type"))), path, to)
+        return write(Export(parts, kinds_chosen=bool(filters.get("type")), **wording), path, to)
+
+    def wording(self, lang: str, rules: RulesLike | None = None) -> dict[str, Any]:
+        """The keywords of an `Export` in this language."""
+        from geocat.common.language import Language
+        from geocat.maps.captions import outline_names
+
+        if (say := Language(lang)).code == "en":
+            return {}
+        return {"lang": lang, "names": outline_names(self.layer(self.rules(rules).layer), say)}
 
     def event(self, event_id: int, rules: RulesLike | None = None, strict: bool = False) -> Unified:
         """One event with all its origins and magnitudes. A retired id finds its successor."""

@@ -55,6 +55,7 @@ class OutputFlags:
         classes: str | None,
         origins: bool = False,
         kinds_chosen: bool = False,
+        **wording: Any,
     ) -> None:
         from geocat.model.classes import Classes
 
@@ -65,6 +66,7 @@ class OutputFlags:
             classes=grades,
             origins=origins,
             kinds_chosen=kinds_chosen,
+            **wording,
         )
 
     def emit(self, parts: Iterable[Any], overview: tuple[str, ...] = (), **settings: Any) -> None:
@@ -114,6 +116,7 @@ class UnifyOutputFlags(OutputFlags):
         classes: str | None,
         origins: bool = False,
         kinds_chosen: bool = False,
+        **wording: Any,
     ) -> None:
         from geocat.model.event_types import types_meant_by
 
@@ -121,4 +124,4 @@ class UnifyOutputFlags(OutputFlags):
         if words and "all" not in words:
             types = [one for word in words for one in types_meant_by(word)]
             parts = (part.of_types(types) for part in parts)
-        super().emit_events(parts, classes, origins, kinds_chosen or bool(words))
+        super().emit_events(parts, classes, origins, kinds_chosen or bool(words), **wording)

@@ -31,6 +31,10 @@ def query(
     origins: Annotated[bool, Option("--origins", help="A row per origin.")] = False,
     classes: ClassesOption = None,
     db: DbOption = None,
+    lang: Annotated[
+        Literal["en", "ru"],
+        Option(help="`ru` gives CSV and Excel files Russian headings, names and decimal commas."),
+    ] = "en",
 ) -> None:
     """List stored events with their region and M.
 
@@ -40,7 +44,7 @@ def query(
 
     with open_catalog(db) as catalog:
         parts = catalog.select_in_parts(Filters(**filters.given()), rules, strict, out.is_table())
-        out.emit_events(parts, classes, origins, kinds_chosen=bool(filters.type))
+        out.emit_events(parts, classes, origins, bool(filters.type), **catalog.wording(lang, rules))
 
 
 def explain(

@@ -10,10 +10,12 @@ from sqlalchemy import Connection, Row, Text, func, insert, select, update
 
 from geocat.common.errors import GeocatError
 from geocat.common.files import current_user
-from geocat.common.messages import speaking, tr
+from geocat.common.language import Language
+from geocat.common.messages import language, speaking, tr
 from geocat.common.remarks import remark
 from geocat.model.corrections import changes_of
 from geocat.model.times import TIME_DTYPE, iso_text
+from geocat.results.explain import decision_kind
 from geocat.store.bulk import Ids, copy_out
 from geocat.store.changes import note_changed
 from geocat.store.history import recording
@@ -190,13 +192,17 @@ def _causes(
 
 
 def _what(one: Row[Any]) -> str:
-    return " ".join(filter(None, (one.kind, one.event_type, one.agency)))
+    kind = one.event_type and Language(language())(one.event_type)
+    return " ".join(filter(None, (decision_kind(one.kind), kind, one.agency)))
 
 
 def _event_in_words(event: pd.DataFrame) -> str:
     facts = iso_text(event["time"]).dropna().tolist()
     for north, east in event[["latitude", "longitude"]].dropna().to_numpy():
         facts.append(tr("at {north:.10g}, {east:.10g}", north=north, east=east))
+    if (say := Language(language())).code == "ru":
+        times = [say.time(one[:19].replace("T", " ")) for one in facts if one.endswith("Z")]
+        facts = times + [say.decimals(one.replace(", ", "; ")) for one in facts[len(times) :]]
     return tr("event {id}", id=event["event_id"].item()) + f" ({' '.join(facts)})" * bool(facts)
 
 

@@ -10,10 +10,12 @@ import pandas as pd
 from geocat.common.messages import tr
 from geocat.formats.typed_values import read_time
 from geocat.model.bulletin import EVENT_COLUMNS, MAGNITUDE_COLUMNS, Bulletin, typed_frame
-from geocat.model.corrections import PLACE, Change, Value, changes_of, in_words
+from geocat.model.corrections import PLACE, Change, Value, changes_of
 from geocat.model.event_types import EARTHQUAKE
+from geocat.model.roles import role_name
 from geocat.model.scales import column_name
 from geocat.model.times import readable_text
+from geocat.results.explain import change_text, value_text
 from geocat.store.solutions import Solutions
 
 
@@ -119,7 +121,8 @@ class Replay:
             self.lapsed.pop(key, None)
             cause = causes[one] or (moved if one.column in PLACE else None)
             if cause or position is None:
-                self.lapsed[key] = decision, tr("{change}, but {cause}", change=one, cause=cause)
+                text = tr("{change}, but {cause}", change=change_text(one), cause=cause)
+                self.lapsed[key] = decision, text
             elif one.imported in self.at(position).file_says(one):
                 self.at(position).make(one, decision)
 
@@ -129,10 +132,9 @@ class Replay:
         said = self.at(position).file_says(change)
         if change.imported in said or change.new in said:
             return None
-        values = ", ".join(map(in_words, said))
-        return tr(
-            "the file now has {column} {values}", column=column_name(change.column), values=values
-        )
+        column = role_name(column_name(change.column))
+        values = ", ".join(value_text(change.column, one) for one in said)
+        return tr("the file now has {column} {values}", column=column, values=values)
 
     def causes(self, decision: int) -> list[str]:
         return [cause for number, cause in self.lapsed.values() if number == decision]

@@ -10,6 +10,7 @@ from geocat.common.files import shown_name
 from geocat.common.language import Language
 from geocat.common.messages import language, tr, trn
 from geocat.model.corrections import changes_of
+from geocat.results.explain import change_text
 from geocat.store.query import any_of
 from geocat.store.tables import change, decision, dismissal, region_version
 
@@ -106,6 +107,8 @@ def _summary(one: Row[Any]) -> str:
             after=facts["after"],
         )
     what = tr("rules {old} → {new}", old=facts["before"], new=facts["name"])
+    if facts["before"] == facts["name"]:
+        what = tr("rules {name} were edited", name=facts["name"])
     return f"{what}; {_altered(facts['events'])}"
 
 
@@ -140,5 +143,5 @@ def _decided(one: Row[Any]) -> str:
     elif one.decided == "set-type":
         what = Language(language())(one.event_type)
     else:
-        what = "; ".join(map(str, changes_of(one)))
+        what = "; ".join(map(change_text, changes_of(one)))
     return tr("event {id}, {what}", id=one.event_id, what=what)

@@ -6,9 +6,7 @@ import pandas as pd
 from pydantic import BaseModel, Field
 
 from geocat.catalog import Catalog
-from geocat.common.language import Language
 from geocat.formats.plain_tables import records
-from geocat.maps.captions import outline_names
 from geocat.rules.loader import RulesLike
 
 
@@ -21,10 +19,7 @@ class TableLanguage(BaseModel):
 
     def wording(self, catalog: Catalog, rules: RulesLike | None) -> dict[str, Any]:
         """The keywords `lang` and `names` of an `Export`."""
-        if self.lang == "en":
-            return {}
-        layer = catalog.layer(catalog.rules(rules).layer)
-        return {"lang": self.lang, "names": outline_names(layer, Language(self.lang))}
+        return catalog.wording(self.lang, rules)
 
 
 def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -7,65 +7,29 @@ import pandas as pd
 
 from geocat.common.language import Language
 from geocat.formats.plain_tables import with_decimal_commas, write_csv
+from geocat.formats.russian_tables import in_russian_words
+from geocat.formats.russian_tables import rule_text as rule_text
 from geocat.formats.writers import Export
 from geocat.formats.writers.export import with_numbers
 from geocat.formats.writers.xlsx import write_sheets
+from geocat.model.russian_headings import russian_headings
 from geocat.model.scales import SCALES, column_name
 from geocat.model.times import readable_text
 from geocat.yearbook.book.cells import decimals_of, each_once, kinds
 
-_WORDED = (
-    *("time_precision", "event_type", "type_certainty", "m_basis", "m_reason"),
-    *("level", "remark", "method"),
-)
 _POWERS = ("energy_j", "M0_Nm")
 _ROUNDED = {"m": 1, "max_m": 1, "m_exact": 2, "m_sigma": 2, "f": 2, "f_error": 2}
-# Russian headings. English files keep geocat's own, so that programs can read them.
-_RUSSIAN = {
-    **{"event_id": "№ события", "source_id": "№ в источнике", "time": "Время, UTC"},
-    **{"time_precision": "Точность времени", "latitude": "φ, °N", "longitude": "λ, °E"},
-    **{"depth_km": "h, км", "agency": "Код центра", "event_type": "Тип события"},
-    **{"region": "Регион", "zone": "Зона", "m": "M расчётная", "m_exact": "M без округления"},
-    **{"m_sigma": "σ расчётной M", "m_class": "Класс M", "m_basis": "Способ", "m_rule": "Правило"},
-    **{"m_scale": "Исходная шкала", "m_input": "Исходное значение", "m_reason": "Почему нет M"},
-    **{"name": "Название", "intensity": "I0, балл", "macroseismic": "По макросейсмике"},
-    **{"time_error_s": "δt0, с", "latitude_error_deg": "δφ, °", "longitude_error_deg": "δλ, °"},
-    **{"depth_error_km": "δh, км", "horizontal_error_km": "Большая полуось, км"},
-    **{"minor_error_km": "Малая полуось, км", "error_azimuth_deg": "Азимут полуоси, °"},
-    **{"depth_fixed": "Глубина закреплена", "M0_Nm": "M0, Н·м", "events": "Число землетрясений"},
-    **{"max_m": "Наибольшая M", "energy_j": "Энергия, Дж", "method": "Сумма", "f": "F"},
-    **{"f_error": "Погрешность F", "n": "Число лет", "level": "Уровень", "remark": "Примечание"},
-    **{"above_threshold": "Землетрясения не слабее порога", "below_threshold": "Слабее порога"},
-    **{"no_m": "Без M", "explosions": "Взрывы", "other_kinds": "Другие события"},
-    **{"false_events": "Ложные события", "all_events": "Всего событий"},
-    **{"type_certainty": "Достоверность типа", "felt": "Макросейсмические данные"},
-    **{f"{column_name(scale)}_sigma": f"σ {scale}" for scale in SCALES},
-    **{f"{column_name(scale)}_agency": f"Центр {scale}" for scale in SCALES},
-}
-
-
-def rule_text(label: str, names: dict[str, str], say: Language) -> str:
-    """A rule's label with its region's name, in this language."""
-    parts = []
-    for part in label.split("; "):
-        where, _, formula = part.rpartition(": ")
-        section, bracket, agencies = where.partition(" [")
-        formula = say.decimals(formula).replace(" * ", "·").replace(" - ", " − ")
-        parts.append(f"{names.get(section) or say(section)}{bracket}{agencies}: {formula}")
-    return "; ".join(parts)
 
 
 def save_table(table: pd.DataFrame, stem: Path, names: dict[str, str], say: Language) -> None:
     """As .xlsx and .csv."""
     table = with_numbers(table)
+    headings: dict[str, str] = {}
     if say.code == "ru":
-        words: dict[str, Any] = dict.fromkeys(_WORDED, say) | {"m_class": say.class_label}
-        words |= dict.fromkeys(("region", "zone"), lambda code: names.get(code) or say(code))
-        words["m_rule"] = lambda label: rule_text(label, names, say)
-        for name in words.keys() & set(table):
-            said = {value: words[name](value) for value in table[name].dropna().unique()}
-            table[name] = table[name].map(said).astype("str")
-    headings = _RUSSIAN if say.code == "ru" else {}
+        table = in_russian_words(table, names)
+        headings = dict(zip(table, russian_headings(list(table)), strict=True))
+        if "level" in table:  # there `n` counts years, not events
+            headings["n"] = russian_headings(["years"])[0]
     fractions = table.select_dtypes("float")
     patterns = {headings.get(name, name): _pattern(one) for name, one in fractions.items()}
     sheets = {say("Catalogue"): table.rename(columns=headings)}

@@ -8,7 +8,7 @@ import pandas as pd
 from geocat.common.messages import tr
 from geocat.formats.options import ReadOptions
 from geocat.formats.plain_tables import unguarded
-from geocat.formats.table import compound, repeats, understanding, words
+from geocat.formats.table import compound, own_russian, repeats, understanding, words
 from geocat.formats.table.grid import Grid
 from geocat.formats.table.headings import OTHER
 from geocat.formats.table.kinds import felt_in_remarks, read_kinds
@@ -26,6 +26,7 @@ _ALSO_KEPT = ("remark", "status", "felt")
 
 def assemble(grid: Grid, options: ReadOptions) -> Bulletin:
     """Read every column. Rows with a fault are left out, and listed in the source's `rejects`."""
+    own_russian.make_plain(grid)
     compound.part_coordinates(grid)
     meanings, time_sets = understanding.settle(grid, options.named_columns)
     companions = attach_companions(meanings)

@@ -12,13 +12,17 @@ from pydantic_core import to_jsonable_python
 
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
+from geocat.common.language import Language
 from geocat.common.messages import language, tr
 from geocat.formats.plain_tables import write_csv
 from geocat.formats.rejects import write_rejects
+from geocat.formats.russian_tables import differences_in_russian
 from geocat.formats.table.meanings import named_positions
+from geocat.formats.writers import Export, write
 from geocat.intake.plan import Wishes
 from geocat.intake.preview import Losses, Preview
 from geocat.intake.trial import Contents, Trial, change_counts
+from geocat.maps.captions import outline_names
 from geocat.model.bulletin import Source
 from geocat.model.times import as_instants
 from geocat.results.summary import Gaps
@@ -67,7 +71,7 @@ def of_trials(
             report.inherited_from = earlier.id
         if trial.preview:
             report.changes = dict(trial.changes)
-            report.preview = _preview(trial.preview, source, folder)
+            report.preview = _preview(trial.preview, source, folder, catalog)
         causes = [row.cause for row in report.bad_rows]
         report.asks = options_named_in([report.refusal or "", *report.warnings, *causes])
         reports.append(report)
@@ -100,13 +104,17 @@ def of_losses(losses: Losses) -> models.Losses:
     )
 
 
-def _preview(preview: Preview, source: Source, folder: Path) -> models.Preview:
+def _preview(preview: Preview, source: Source, folder: Path, catalog: Catalog) -> models.Preview:
     table, name = preview.differences, None
     if len(table):
         name = _free_name(tr("{name}, changes", name=_stem(source)) + ".csv", folder)
-        with (folder / name).open("wb") as file:
-            file.write(BOM_UTF8)  # for Excel
-            write_csv([table], file)
+        if language() == "ru":
+            names = outline_names(catalog.layer(), Language("ru"))
+            write(Export([differences_in_russian(table, names)], lang="ru"), folder / name)
+        else:
+            with (folder / name).open("wb") as file:
+                file.write(BOM_UTF8)  # for Excel
+                write_csv([table], file)
     is_added = (table["field"] == "event") & (table["old"].fillna("") == "")
     first = table.groupby(["field", is_added]).head(_DIFFERENCES_SHOWN)
     return models.Preview(
