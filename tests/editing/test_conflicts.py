@@ -137,7 +137,9 @@ def test_any_choices_between_slanted_edits_leave_a_sound_layer(seed):
         for conflict, side in zip(edits.conflicts, sides, strict=True):
             land = conflict.mine.area | conflict.theirs.area
             for code, outline in by_code(getattr(edits, side)).items():
-                assert ((outline["geometry"] ^ by_code(settled)[code]["geometry"]) & land).area < 1e-8
+                assert (
+                    (outline["geometry"] ^ by_code(settled)[code]["geometry"]) & land
+                ).area < 1e-8
 
 
 def test_the_editor_shows_what_each_side_does_to_m_and_stores_the_choice(catalog, write):
