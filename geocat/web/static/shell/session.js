@@ -90,7 +90,7 @@ export async function signedIn(request) {
 /** Requests that are refused at the same time all wait for one dialog. */
 export function signIn(required = true) {
   signingIn ??= refresh()
-    .then(() => isOwnerIn() || askWho(required))
+    .then(() => (isOwnerIn() ? undefined : askWho(required)))
     .finally(() => (signingIn = null));
   return signingIn;
 }
