@@ -86,12 +86,10 @@ def export(
 
     Example: geocat regions export -o regions.gpkg
     """
-    from geocat.formats.outlines import write_layer
     from geocat.regions import APPROXIMATE_NOTE
 
     with open_catalog(db, create=True) as catalog:
-        found = catalog.layer(layer)
-    write_layer(found, output, lang)
+        found = catalog.editor.export(output, layer, lang=lang)
     tell(
         tr("wrote the layer {name} to {path}", name=found.name, path=output),
         *[tr(APPROXIMATE_NOTE)] * found.approximate,

@@ -52,11 +52,15 @@ class RegionEditor:
             return found, regions.last_version(connection, found.name)
 
     def export(
-        self, path: str | PathLike[str], layer: str | None = None, version: int | None = None
+        self,
+        path: str | PathLike[str],
+        layer: str | None = None,
+        version: int | None = None,
+        lang: str = "en",
     ) -> Layer:
         """Write a stored layer to a file; by default the one in use."""
         found, _ = self.layer(layer, version)
-        write_layer(found, path)
+        write_layer(found, path, lang)
         return found
 
     def check(self, file: File, **options: Any) -> Proposal:

@@ -10,6 +10,7 @@ from geocat.common.messages import speaking
 from geocat.formats.outlines import write_layer
 from geocat.formats.plain_tables import records
 from geocat.rules import RuleSet
+from geocat.rules.loader import write_rules
 from geocat.yearbook.book.content import plain
 from geocat.yearbook.book.overview import balance_columns
 from geocat.yearbook.edition import Edition, Part
@@ -30,7 +31,7 @@ def write_top(edition: Edition, whole: Part, root: Path) -> None:
     save_table(edition.summary, root / "summary", edition.names, say)
     save_table(edition.balance, root / "balance", edition.names, say)
     write_layer(edition.layer, root / "regions.geojson")
-    (root / "rules.toml").write_text(edition.rules.texts[""], "utf-8")
+    write_rules(edition.rules, root / "rules.toml")
     used = [
         {
             "rule": rule_text(label, edition.names, say),

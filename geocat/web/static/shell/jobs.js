@@ -10,7 +10,7 @@ import { outcomeUnknown } from "./writes.js";
  *   files: string[], error: string | null, error_status: number | null }} Job */
 
 const SECOND_PRESS_MS = 600;
-const STORES_NOTHING = /dry run|preview|compar|yearbook/;
+const STORES_NOTHING = /dry run|preview|compar|diff|yearbook/;
 
 /** Show a job's progress in `place`, or else in a dialog, and give the job once it is done.
  * A failed job throws an ApiError, and a cancelled one an AbortError, which is never shown.

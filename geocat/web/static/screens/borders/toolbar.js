@@ -7,7 +7,7 @@ import { canEdit } from "../../shell/session.js";
 import { language, number, tr } from "../../shell/words.js";
 import { add, drop } from "./actions.js";
 import { reasonText } from "./history.js";
-import { REFUSALS, nameIn, placeText } from "./names.js";
+import { REFUSALS, placeText } from "./names.js";
 import { finishSketch, upload } from "./overlays.js";
 import { apply, revert } from "./storing.js";
 
@@ -125,14 +125,11 @@ export function newsPanel(work, signal) {
   const panel = h("div", { class: "news", role: "status" });
   const draw = () => {
     if (!work.news) return fill(panel);
-    const { versions, contested, kept } = work.news;
-    const names = contested.map((code) => nameIn(work.known, code)).join("; ");
+    const { versions, kept } = work.news;
     const lines = [
       tr("The borders were changed meanwhile:"),
       ...versions.slice(-3).map(({ author, reason }) => `${author}: ${reasonText(reason)}`),
       kept && tr("Your work is kept, and now lies on top of those changes."),
-      names &&
-        tr("You both changed the same land, where your border stands. Check: {names}.", { names }),
     ];
     const close = button(tr("Close"), () => work.set({ news: null }), { class: "quiet" });
     fill(panel, note(kept ? "warning" : "info", lines.filter(Boolean).join("\n"), " ", close));

@@ -34,7 +34,7 @@ export class Work {
   sketch = null;
   /** @type {{ version: number, outlines: Outline[] } | null} shown in place of the draft */
   viewed = null;
-  /** @type {{ versions: any[], contested: string[], kept: boolean } | null} what others did */
+  /** @type {{ versions: any[], kept: boolean } | null} what others did */
   news = null;
   /** Where the draft and the later `versions` conflict. Until that is settled, nothing is edited.
    * @type {{ version: number, list: any[], versions: any[], latest: Outline[] } | null} */
@@ -196,7 +196,7 @@ export class Work {
       (/** @type {any} */ { version }) => version !== own && version > seen,
     );
     this.set({
-      news: told.length ? { versions: told, contested: [], kept } : null,
+      news: told.length ? { versions: told, kept } : null,
       refusal: null,
       ...(isSaved && { at: kept ? 1 : 0, choices: {}, reason: kept ? this.reason : "" }),
     });
