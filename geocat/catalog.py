@@ -48,7 +48,9 @@ from geocat.store.backup import back_up
 from geocat.store.browsing import Browser
 from geocat.store.bulk import Ids
 from geocat.store.check import differences
+from geocat.store.coverage import coverage_table
 from geocat.store.derivation import derive
+from geocat.store.descriptions import Regions, Years, describe
 from geocat.store.event_search import EventSearch
 from geocat.store.filters import Filters, filters_among, names
 from geocat.store.history import last_change, recording, take_turn
@@ -161,9 +163,29 @@ class Catalog:
         return fetch(self._reader, where, Filters(**filters), update, options)
 
     def sources(self) -> pd.DataFrame:
-        """A row for each import, with the id that `remove_source` takes."""
-        with self.database.transaction() as connection:
+        """A row for each import, with the id that `remove_source` takes, and what it covers."""
+        with self.database.transaction(snapshot=True) as connection:
             return sources.list_sources(connection)
+
+    def describe_source(
+        self,
+        id: int,
+        regions: Regions = None,
+        years: Years = None,
+        rank: int | None = None,
+        reason: str = "",
+    ) -> int | None:
+        """State what an import covers, or its rank. Returns the number of the change, if any.
+
+        What is not given stays. "guess" takes back the regions or years, and 0 the rank.
+        """
+        with self.database.transaction() as connection:
+            return describe(connection, id, regions, years, rank, reason)
+
+    def coverage(self) -> pd.DataFrame:
+        """A row for each import, region and span of time that it covers. `end` is excluded."""
+        with self.database.transaction(snapshot=True) as connection:
+            return coverage_table(connection)
 
     def remove_source(self, source: int, reason: str = "") -> int:
         """Set an import aside; `history.undo` brings it back. Returns how many events it had.

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from geocat.cli.console import print_table, tell
+from geocat.cli.coverage_output import coverage_lines
 from geocat.cli.options import DbOption, FormatOption, WhyOption, add_commands, group, open_catalog
 from geocat.common.messages import tr, trn
 from geocat.common.remarks import collected
@@ -28,6 +29,38 @@ def list_(
             print_table(catalog.set_aside(), format)
         else:
             print_table(catalog.sources().drop(columns=["digest", "merged_with"]), format)
+
+
+def describe(
+    id: Annotated[int, Argument(help="From `sources list`.")],
+    regions: Annotated[
+        str | None,
+        Option(help="The regions that it covers, with commas; `guess` goes back to the guess."),
+    ] = None,
+    years: Annotated[
+        str | None,
+        Option(help="The years that it covers, like 2003-2012,2016; or `guess`."),
+    ] = None,
+    rank: Annotated[
+        int | None,
+        Option(help="Of one agency's solutions, that of rank 1 wins over 2; 0 is no rank."),
+    ] = None,
+    message: WhyOption = "",
+    db: DbOption = None,
+) -> None:
+    """State the regions and years that an import covers, or its rank. With no options, show them.
+
+    Example: geocat sources describe 2 --regions baikal --years 1994-2020
+    """
+    with open_catalog(db) as catalog:
+        change = catalog.describe_source(id, regions, years, rank, message)
+        covered = catalog.importer.covered([id])[id]
+    rank_line = tr("rank {rank}", rank=covered.rank) if covered.rank else tr("no rank")
+    print(*coverage_lines(covered), rank_line, sep="\n")
+    if change:
+        tell(tr("this is change {change}; `geocat history undo {change}` undoes it", change=change))
+    elif (regions, years, rank) != (None, None, None):
+        tell(tr("it was so already; nothing changed"))
 
 
 def remove(
@@ -76,4 +109,4 @@ def purge(
     )
 
 
-add_commands(app, list_, remove, purge)
+add_commands(app, list_, describe, remove, purge)

@@ -25,6 +25,7 @@ from geocat.model.bulletin import Bulletin
 from geocat.postgres.database import Database
 from geocat.store import copies, journal, layouts
 from geocat.store.bulk import copy_out
+from geocat.store.coverage import Covered, covered_by
 from geocat.store.layouts import Layout
 from geocat.store.load import Imported, load_each
 from geocat.store.regions import stored_layer
@@ -132,6 +133,11 @@ class Importer:
         return table.assign(
             name=table["name"].map(short_name), options=pd.Series(options, table.index, object)
         )
+
+    def covered(self, sources: Sequence[int] | None = None) -> dict[int, Covered]:
+        """What each of these imports, or of all, covers."""
+        with self._database.transaction(snapshot=True) as connection:
+            return covered_by(connection, sources=sources)
 
     def check_version(self, source_id: int, version: str | None) -> None:
         """Refuse early what `store` or `remove` would refuse."""

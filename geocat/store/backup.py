@@ -20,6 +20,7 @@ from geocat.postgres.database import Database, copying, driver, require_room
 from geocat.rules import DEFAULT_RULES, load_rules
 from geocat.store import schema
 from geocat.store.bulk import copied_rows, indexed_afterwards
+from geocat.store.extents import fill_extents
 from geocat.store.load import LARGE_IMPORT
 from geocat.store.rules_in_use import install_defaults
 from geocat.store.set_aside import BYTES_FOR_AN_EVENT
@@ -153,6 +154,7 @@ def _restore(
             if fitting == newest and table not in manifest["tables"]:
                 raw.execute(statement)
         schema.migrate(connection)
+        fill_extents(connection)
         install_defaults(connection)
         raw.execute("ANALYZE geocat.event")
 

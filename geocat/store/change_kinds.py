@@ -7,6 +7,7 @@ _NAMES = {
     "update": marked("update of events"),
     "replace": marked("replacement"),
     "remove": marked("removal"),
+    "describe": marked("description of an import"),
     "purge": marked("purge"),
     "add": marked("added event"),
     "merge": marked("merge of lists"),

@@ -8,6 +8,7 @@ from geocat.store import tables
 from geocat.store.binary_copy import Rows, encoded
 from geocat.store.bulk import json_objects
 from geocat.store.copies import sample_of
+from geocat.store.extents import Extent, extents_of
 from geocat.store.plain_origins import plain_arrays
 
 
@@ -21,6 +22,7 @@ class Encoder:
         self.events = 0
         self.extra_columns: list[str] = []
         self.samples: list[pd.DataFrame] = []
+        self.extents: list[Extent] = []
 
     @property
     def next_ids(self) -> tuple[int, int]:
@@ -40,6 +42,7 @@ class Encoder:
         self.events += len(part)
         self.extra_columns = list(dict.fromkeys([*self.extra_columns, *part.extras.columns]))
         self.samples.append(sample_of(part))
+        self.extents += extents_of(part)
 
         event = origins["event"].to_numpy()
         about_event: pd.DataFrame = part.events.assign(extras=json_objects(part.extras))

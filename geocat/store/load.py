@@ -23,6 +23,7 @@ from geocat.store.changes import note_added, note_changed
 from geocat.store.copies import lacking_options, likely_original, original_of
 from geocat.store.derivation import derive, derive_new
 from geocat.store.encoder import Encoder
+from geocat.store.extents import extents_of, keep_extent
 from geocat.store.history import OpenChange, recording
 from geocat.store.pairing import earlier_ids
 from geocat.store.query import count_gaps
@@ -102,6 +103,9 @@ def load(
                 else:
                     result = _replace(connection, change, whole, replace, update)
             result.warnings += lost
+            if not result.repeated:
+                # An update stores only some of its rows, but covers what they all do.
+                keep_extent(connection, result.id, extents_of(whole))
         if not result.repeated:
             result.change, change.columns["source"] = change.id, result.id
             change.facts |= {"name": source.name, "events": result.events}
@@ -134,6 +138,7 @@ def _add(connection: Connection, bulletin: Bulletin | LargeTable, as_new: bool) 
         _refuse_a_copy(source, likely_original(connection, bulletin))
     source_id = _insert_source(connection, source)
     stored = _store(connection, bulletin, source_id)
+    keep_extent(connection, source_id, stored.extents)
     if isinstance(bulletin, LargeTable) and not as_new:
         sample = pd.concat(stored.samples)
         _refuse_a_copy(source, original_of(connection, source, sample, stored.events))

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 import psycopg
-from sqlalchemy import Connection, Table, delete, func, insert, literal, null, select, text
+from sqlalchemy import Connection, Table, delete, func, insert, literal, null, select, text, update
 
 from geocat.common import progress
 from geocat.common.messages import tr
@@ -52,14 +53,23 @@ def swapping(
     before, reports = _events_of(connection, source_id), with_history(connection, source_id)
     reports = reports if also is None else np.union1d(reports, also)
     journal.note_events(connection, source_id)
+    description = description_of(connection, source_id)
     with revising(connection, reports):
         with progress.step(tr("setting the old import aside")):
             _set_aside(connection, change, source_id)
         link_versions(connection, reports)
         yield reports
+        if description:
+            connection.execute(update(source).where(source.c.id == source_id).values(description))
     for statement in _RETIRE_IDS:
         connection.execute(text(statement), {"change": change.id})
     derive(connection, np.union1d(before, _events_of(connection, source_id)))
+
+
+def description_of(connection: Connection, source_id: int) -> dict[str, Any]:
+    """What a person stated of an import, which holds for all its versions. Empty if it is gone."""
+    found = connection.execute(select(*source.c["stated", "rank"]).where(source.c.id == source_id))
+    return dict(found.mappings().first() or {})
 
 
 def _events_of(connection: Connection, source_id: int) -> Ids:

@@ -17,6 +17,7 @@ from geocat.store.bulk import Ids, copy_out
 from geocat.store.copies import likely_original as likely_original
 from geocat.store.copies import original_of as original_of
 from geocat.store.copies import sample_of as sample_of
+from geocat.store.coverage import covered_by
 from geocat.store.history import recording
 from geocat.store.pairing import earlier_ids as earlier_ids
 from geocat.store.set_aside import delete_aside, swapping
@@ -31,7 +32,15 @@ def list_sources(connection: Connection) -> pd.DataFrame:
     options = cast(source.c.options, Text).label("options")
     found = copy_out(connection, select(*columns, merged_with, options).order_by(source.c.id))
     flags = [as_flags(json.loads(one)) for one in found["options"].fillna("{}")]
-    return _with_shown_names(found).assign(options=pd.Series(flags, dtype="str"))
+    covered = covered_by(connection)
+    each = [covered[number] for number in found["id"]]
+    return _with_shown_names(found).assign(
+        options=pd.Series(flags, dtype="str"),
+        regions=pd.Series([one.regions_text for one in each], dtype="str"),
+        years=pd.Series([one.years_text for one in each], dtype="str"),
+        coverage=pd.Series([one.basis for one in each], dtype="str"),
+        rank=pd.Series([one.rank for one in each], dtype="Int64"),
+    )
 
 
 def list_set_aside(connection: Connection) -> pd.DataFrame:
@@ -48,7 +57,7 @@ def _with_shown_names(found: pd.DataFrame) -> pd.DataFrame:
     return found.assign(name=found["name"].map(shown_name).astype(found["name"].dtype))
 
 
-def _name_of(connection: Connection, source_id: int) -> str:
+def name_of(connection: Connection, source_id: int) -> str:
     found = select(source.c.name).where(source.c.id == source_id)
     name = connection.scalar(found) if 0 < source_id < 2**31 else None
     if name is None:
@@ -63,7 +72,7 @@ def _name_of(connection: Connection, source_id: int) -> str:
 
 def replacement(connection: Connection, source_id: int, bulletins: Sequence[Read]) -> Read:
     """The one bulletin that takes a source's place; of several, its namesake sheet or file."""
-    name = _name_of(connection, source_id)
+    name = name_of(connection, source_id)
     if len(bulletins) == 1:
         return bulletins[0]
 
@@ -81,7 +90,7 @@ def replacement(connection: Connection, source_id: int, bulletins: Sequence[Read
 def remove_source(connection: Connection, source_id: int, reason: str = "") -> int:
     """Set an import aside, and revive what it superseded. Returns how many events it had."""
     with recording(connection, "remove", reason) as made:
-        _name_of(connection, source_id)
+        name_of(connection, source_id)
         made.facts["name"] = connection.scalar(
             select(source.c.name).where(source.c.id == source_id)
         )

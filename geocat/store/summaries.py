@@ -10,7 +10,9 @@ from geocat.common.files import shown_name
 from geocat.common.language import Language
 from geocat.common.messages import language, tr, trn
 from geocat.model.corrections import changes_of
+from geocat.model.coverage import years_text
 from geocat.results.explain import change_text
+from geocat.store.coverage import OUTSIDE
 from geocat.store.query import any_of
 from geocat.store.tables import change, decision, dismissal, region_version
 
@@ -81,6 +83,9 @@ def _summary(one: Row[Any]) -> str:
     facts = one.facts
     if one.kind == "add":
         return tr("added event {id}", id=facts.get("event"))
+    if one.kind == "describe":
+        named = {"id": facts["described"], "name": facts["name"]}
+        return tr("source {id} ({name}): {effect}", **named, effect=_described(facts["said"]))
     if one.source is not None:
         name = shown_name(facts["name"])
         return tr("source {id} ({name}): {effect}", id=one.source, name=name, effect=_effect(one))
@@ -131,6 +136,19 @@ def _effect(one: Row[Any]) -> str:
     if "revised" in facts:
         return tr("{added} new, {revised} revised, {unchanged} unchanged", **facts)
     return trn("{n} event imported", "{n} events imported", facts["events"])
+
+
+def _described(said: dict[str, Any]) -> str:
+    parts = []
+    if "regions" in said:
+        codes = ", ".join(code or OUTSIDE for code in said["regions"] or ())
+        parts.append(tr("regions {codes}", codes=codes) if codes else tr("regions are guessed"))
+    if "years" in said:
+        years = years_text(said["years"] or ())
+        parts.append(tr("years {years}", years=years) if years else tr("years are guessed"))
+    if "rank" in said:
+        parts.append(tr("rank {rank}", rank=said["rank"]) if said["rank"] else tr("no rank"))
+    return "; ".join(parts)
 
 
 def _decided(one: Row[Any]) -> str:

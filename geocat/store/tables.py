@@ -14,6 +14,7 @@ from sqlalchemy import (
     Identity,
     Index,
     Integer,
+    LargeBinary,
     MetaData,
     SmallInteger,
     Table,
@@ -57,6 +58,11 @@ source = Table(
     *_required(Boolean, "is_update"),
     *_required(Boolean, "merge_due"),  # its rows have changed since it was merged
     Column("options", JSONB(none_as_null=True)),  # that it was read with, if they were kept
+    *_optional(Integer, "rank"),  # 1 is the best; any rank beats none
+    *_required(JSONB, "stated"),  # the "regions" by layer, and the "years", that a person gave
+    # What its coverage is guessed from; see `extents.py`.
+    Column("extent", JSONB(none_as_null=True)),
+    *_optional(LargeBinary, "places"),
 )
 
 # What a file reported. Only `event_id` and `superseded_by` ever change.

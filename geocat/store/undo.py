@@ -16,11 +16,12 @@ from geocat.store import journal, regions, reports, tables
 from geocat.store.bulk import Ids, copy_out
 from geocat.store.changes import note_changed, touched_by
 from geocat.store.derivation import derive
+from geocat.store.descriptions import set_description
 from geocat.store.history import OpenChange, recording, take_turn
 from geocat.store.query import any_of
 from geocat.store.revisions import revising
 from geocat.store.rules_in_use import rules_from, switch_rules
-from geocat.store.set_aside import swap_back
+from geocat.store.set_aside import description_of, swap_back
 from geocat.store.summaries import Chains, read_changes, summaries
 
 GROUPINGS = ("join", "split")
@@ -137,12 +138,15 @@ class _Undoing:
     def obstacles(self) -> Iterator[Row[Any]]:
         """The later changes that rest on this one, the latest first."""
         target, is_merge = self.target, "sources" in self.earlier
+        if "description" in self.earlier:
+            yield from self._over_its_description()
+            return
         if target.source is not None:
             yield from self._over_its_rows()
         has_events = target.source is not None or is_merge or target.decided in GROUPINGS
         events = touched_by(self.connection, target.id) if has_events else None
         for one in self.later:
-            if one.kind in ("purge", "repair"):
+            if one.kind in ("purge", "repair") or self._is(one, "describe"):
                 continue
             if one.layer is not None:
                 if one.layer == target.layer and set(one.changed) & set(target.changed):
@@ -166,6 +170,14 @@ class _Undoing:
             return False
         return bool(np.isin(touched_by(self.connection, one.id), events).any())
 
+    def _over_its_description(self) -> Iterator[Row[Any]]:
+        """A later description of the same import, or whatever took the import away."""
+        described = self.target.facts["described"]
+        is_gone = not description_of(self.connection, described)
+        for one in self.later:
+            if one.facts.get("described") == described or (is_gone and one.source == described):
+                yield one
+
     def _over_its_rows(self) -> Iterator[Row[Any]]:
         """The purge of what it set aside, or another import of the same file."""
         if "set_aside" not in self.target.facts:
@@ -186,6 +198,9 @@ class _Undoing:
             self._borders(change, reason)
         elif "rules" in self.earlier:
             self._rules()
+        elif "description" in self.earlier:
+            described = target.facts["described"]
+            set_description(self.connection, change, described, self.earlier["description"])
         elif target.dismissal is not None:
             self._dismissal(change)
         else:
