@@ -23,6 +23,7 @@ _REMARKS = (  # of the statistics
 _FINDINGS = {  # in English, review's kinds are shown as --kind takes them
     "place": marked("places differ"),
     "depth": marked("depths differ"),
+    "no depth": marked("depth left out"),
     "magnitude": marked("magnitudes differ"),
     "type": marked("kinds differ"),
     "near miss": marked("near miss"),

@@ -164,7 +164,7 @@ def choice_lines(unified: Unified, decisions: Sequence[Any], by_priority: bool) 
     if chosen and (chosen.agency or "") == unified.origins["agency"].fillna("")[0]:
         lines = [tr("chosen by {author}, in decision {id}", author=chosen.author, id=chosen.id)]
     elif by_priority:
-        lines = why_preferred(bulletin.origins, bulletin.magnitudes, unified.rules, unified.layer)
+        lines = why_preferred(unified.rivals, bulletin.magnitudes, unified.rules, unified.layer)
     else:
         lines = [tr("a file's own choice stands until `geocat merge` has been run")]
     return lines

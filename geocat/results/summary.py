@@ -27,6 +27,8 @@ class Gaps:
 
     no_region: Counter[str] = field(default_factory=Counter)
     no_m: Counter[str] = field(default_factory=Counter)
+    untyped: int = 0  # of those with no M, the ones with a magnitude of no type
+    events: int = field(default=0, compare=False)  # in all; counted at least if some are `untyped`
 
     @classmethod
     def counted(cls, groups: Iterable[Sequence[Any]]) -> "Gaps":
@@ -40,7 +42,12 @@ class Gaps:
         return gaps
 
     def __add__(self, other: "Gaps") -> "Gaps":
-        return Gaps(self.no_region + other.no_region, self.no_m + other.no_m)
+        return Gaps(
+            self.no_region + other.no_region,
+            self.no_m + other.no_m,
+            self.untyped + other.untyped,
+            self.events + other.events,
+        )
 
     def lines(self) -> list[str]:
         """A line on the events with no region, and one on those with no M."""
@@ -48,10 +55,13 @@ class Gaps:
             "{n} event with no region", "{n} events with no region", self.no_region.total()
         )
         no_m = trn("{n} event with no M", "{n} events with no M", self.no_m.total())
-        return [
-            _by_cause(no_region, self.no_region, tr),
-            _by_cause(no_m, self.no_m, value_in_words),
-        ]
+        no_m = _by_cause(no_m, self.no_m, value_in_words)
+        if self.untyped > self.events / 2:
+            no_m += "; " + tr(
+                "their magnitude has no type, and these rules need one: name the scale of its "
+                "column when the file is read, as in --column HEADING=MLH"
+            )
+        return [_by_cause(no_region, self.no_region, tr), no_m]
 
 
 def _by_cause(total: str, causes: Counter[str], words: Callable[[str], str]) -> str:

@@ -15,7 +15,7 @@ from geocat.common.messages import tr
 from geocat.model import columns
 from geocat.model.bulletin import ERROR_COLUMNS, Bulletin
 from geocat.model.classes import Classes, shown
-from geocat.model.scales import SCALES, column_name
+from geocat.model.scales import PUBLISHED, SCALES, column_name
 from geocat.regions import Layer, builtin_layer
 from geocat.results.summary import Gaps
 from geocat.rules import RuleSet, in_numpy
@@ -77,13 +77,17 @@ class Unified:
             standing=~self.origins["status"].isin(in_numpy.OUT),
         )
 
+    @property
+    def rivals(self) -> pd.DataFrame:
+        """Every origin, with what the database adds for the choice among them."""
+        stored = pd.DataFrame() if self.stored is None else self.stored
+        added = stored.columns.intersection(["file_preferred", "source_rank", "report_id"])
+        return self.bulletin.origins.assign(**{name: stored[name].to_numpy() for name in added})
+
     @cached_property
     def ranked_magnitudes(self) -> pd.DataFrame:
         """Every magnitude, with what `in_numpy` needs to choose among them."""
-        origins = self.bulletin.origins
-        if self.stored is not None and "file_preferred" in self.stored:
-            origins = origins.assign(file_preferred=self.stored["file_preferred"].to_numpy(bool))
-        magnitudes = in_numpy.marked(self.bulletin.magnitudes, origins, self.rules)
+        magnitudes = in_numpy.marked(self.bulletin.magnitudes, self.rivals, self.rules)
         magnitudes["event"] = self.bulletin.magnitude_events()
         if in_numpy.are_own(magnitudes, self.origins["agency"]).all():
             return magnitudes.assign(rank=in_numpy.OWN_RANK)
@@ -96,7 +100,12 @@ class Unified:
             self.derived["m_reason"],
         ]
         sizes = self.derived.groupby(causes, dropna=False).size()
-        return Gaps.counted((*cause, size) for cause, size in sizes.items())
+        gaps = Gaps.counted((*cause, size) for cause, size in sizes.items())
+        if gaps.no_m[columns.NO_RULE]:
+            is_untyped = (self.bulletin.magnitudes["scale"] == PUBLISHED).to_numpy()
+            events = np.unique(self.bulletin.magnitude_events()[is_untyped])
+            gaps.untyped = int((self.derived["m_reason"].iloc[events] == columns.NO_RULE).sum())
+        return replace(gaps, events=len(self))
 
     def table(self, classes: Classes | None = None) -> pd.DataFrame:
         """A row per event, with the columns of docs/columns.md."""

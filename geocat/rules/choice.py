@@ -3,13 +3,28 @@
 import numpy as np
 import pandas as pd
 
-from geocat.common.messages import tr
+from geocat.common.messages import marked, tr
 from geocat.model.scales import MAGNITUDES
 from geocat.regions import Layer
-from geocat.rules.explanation import status_text
+from geocat.rules.explanation import _LOST_BY, status_text
+from geocat.rules.fullness import parts_of_fullness
 from geocat.rules.in_numpy import OUT
-from geocat.rules.priority import fitting_priority
+from geocat.rules.priority import fitting_priority, prefers_fuller
 from geocat.rules.ruleset import RuleSet
+
+# By the first of `_keys` that tells the winner from its agency's next best solution.
+_WON_BY = {
+    "source": marked("of one agency's solutions, that from the source ranked higher wins"),
+    "file": marked("of one agency's solutions, the one that its file prefers wins"),
+    "depth": marked("of one agency's solutions, the one with a depth wins"),
+    "errors": marked("of one agency's solutions, the one with errors wins"),
+    "time": marked("of one agency's solutions, the one with the finer time wins"),
+}
+# The same, for the values on one scale.
+_LOST_BY.update(
+    source=marked("{winner} is from the source ranked higher"),
+    fullness=marked("{winner} is of the fuller solution"),
+)
 
 
 def why_preferred(
@@ -60,8 +75,50 @@ def why_preferred(
                 status=status_text(origin.status),
             )
         lines.append(standing)
-    tie = tr(
-        "the best are level, so the rank of the region decides, then the file's own "
-        "choice, the agency's code, and the finer and earlier time"
+    agencies = origins["agency"].fillna("").to_numpy()
+    if len(set(agencies)) > 1:
+        best = {agency for agency, rank in zip(agencies, ranks, strict=True) if rank == min(ranks)}
+        tie = tr(
+            "the best are level, so the rank of the region decides, then the file's own "
+            "choice, and the agency's code"
+        )
+        lines.append(tie if len(best) > 1 else tr("the best standing wins"))
+    winner = origins["preferred"].to_numpy(bool).argmax()
+    is_located = origins["latitude"].notna().to_numpy()
+    is_rival = (agencies == agencies[winner]) & (is_out == is_out[winner])
+    is_rival &= is_located == is_located[winner]
+    if is_rival.sum() > 1:
+        lines.append(_among_its_own(origins[is_rival], prefers_fuller(rules.priorities)))
+    elif len(set(agencies)) == 1:
+        lines.append(tr("the best standing wins"))
+    return lines
+
+
+def _among_its_own(origins: pd.DataFrame, is_fuller_better: bool) -> str:
+    """Why the preferred one of these solutions of one agency won."""
+    keys, won = _keys(origins), origins["preferred"].to_numpy(bool)
+    if not is_fuller_better:
+        keys = keys[["source"]]
+    winner, runner_up = keys[won].iloc[0], keys[~won].sort_values(list(keys)).iloc[0]
+    for name in keys.columns[winner != runner_up][:1]:
+        # A better one can lose only because its file, not yet merged, prefers another.
+        return tr(_WON_BY[name if winner[name] < runner_up[name] else "file"])
+    if is_fuller_better:
+        return tr(
+            "one agency's solutions are equally full, so their standing decides, then the rank "
+            "of the region, the file's own choice, and the earlier time"
+        )
+    return tr(
+        "these rules were stored by an earlier geocat, so of one agency's solutions the fuller "
+        "need not win: standing decides, then the rank of the region, the file's own choice, "
+        "and the earlier time; `geocat rules list` says how to change that"
     )
-    return [*lines, tie if ranks.count(min(ranks)) > 1 else tr("the best standing wins")]
+
+
+def _keys(origins: pd.DataFrame) -> pd.DataFrame:
+    """What orders one agency's solutions, weightiest first. The lower wins."""
+    chosen = origins.get("file_preferred", origins["preferred"])
+    has_choice = chosen.groupby(origins.get("report_id", origins["source"])).transform("any")
+    keys = {"source": origins.get("source_rank", np.nan), "file": has_choice & ~chosen}
+    keys |= {name: -part for name, part in parts_of_fullness(origins).items()}
+    return pd.DataFrame(keys).astype(float).fillna(np.inf)

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from geocat.model import columns
 from geocat.model.scales import MAGNITUDES, PLAIN_CLASS, REGIONAL_CLASSES, SCALES
 from geocat.rules.expression import evaluate, slope
-from geocat.rules.priority import fitting_priority, in_place
+from geocat.rules.fullness import fullness
+from geocat.rules.priority import fitting_priority, in_place, prefers_fuller
 from geocat.rules.ruleset import BASES, Attempt, Rule, RuleSet
 
 Rows = NDArray[np.intp]
@@ -37,7 +38,8 @@ def marked(magnitudes: pd.DataFrame, origins: pd.DataFrame, rules: RuleSet) -> p
     """Magnitudes with what their origins mean for the choice among them.
 
     `standing`: the origin is not out. `of_preferred`: it is the event's preferred one.
-    `own_m`: if untyped, the value is its file's own M. `origins` may have `file_preferred`.
+    `own_m`: if untyped, the value is its file's own M. Where origins have rivals,
+    `source_rank` and `fullness` too. `origins` may have `file_preferred` and `source_rank`.
     """
     origin = magnitudes["origin"].to_numpy()
     is_out = origins["status"].isin(OUT).to_numpy()
@@ -50,6 +52,11 @@ def marked(magnitudes: pd.DataFrame, origins: pd.DataFrame, rules: RuleSet) -> p
     )
     if is_out.any():
         result["origin_status"] = origins["status"].array.take(origin)
+    if not origins["preferred"].all():
+        if "source_rank" in origins:
+            result["source_rank"] = origins["source_rank"].fillna(np.inf).to_numpy()[origin]
+        if prefers_fuller(rules.priorities):
+            result["fullness"] = fullness(origins)[origin]
     return result
 
 
@@ -88,11 +95,14 @@ def are_own(magnitudes: pd.DataFrame, agency_of_event: pd.Series) -> NDArray[np.
 
 def order_keys(magnitudes: pd.DataFrame) -> dict[str, NDArray[Any]]:
     """What orders ranked values on one scale, weightiest first. The lower wins."""
+    level = np.zeros(len(magnitudes), np.int8)
     return {
         "agency": magnitudes["rank"].to_numpy(),
+        "source": np.asarray(magnitudes.get("source_rank", level)),
         "class": (magnitudes["scale"] == PLAIN_CLASS).to_numpy(),
         "preferred": ~flag(magnitudes, "preferred"),
         "origin": ~flag(magnitudes, "of_preferred"),
+        "fullness": -np.asarray(magnitudes.get("fullness", level)),
         "value": -magnitudes["value"].to_numpy(),
         "sigma": magnitudes["sigma"].fillna(np.inf).to_numpy(),
     }

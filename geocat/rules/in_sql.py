@@ -18,7 +18,7 @@ from geocat.model.times import PRECISIONS
 from geocat.regions.layer import BORDER_MARGIN
 from geocat.rules import sql_text as sql
 from geocat.rules.expression import to_sql
-from geocat.rules.priority import Priority
+from geocat.rules.priority import Priority, prefers_fuller
 from geocat.rules.ruleset import RuleSet
 from geocat.rules.sql_formulas import NOT_ITS_OWN, add_steps
 
@@ -118,6 +118,7 @@ def _orders_of_agencies(priorities: tuple[Priority, ...]) -> dict[str, str]:
 
     return {
         "agency_order": sql.case([(fits(one), str(n)) for n, one in enumerate(priorities)], "int"),
+        "prefers_fuller": str(prefers_fuller(priorities)),
         "size_matters": str(any(one.above is not None for one in priorities)),
         "agencies": by_order(lambda priority: priority.agencies),
         "first_agencies": by_order(lambda priority: priority.first),

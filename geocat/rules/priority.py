@@ -21,10 +21,17 @@ class Priority:
     regions: tuple[str, ...] = ()
     zones: tuple[str, ...] = ()
     above: float | None = None  # the event's largest reported magnitude
+    # Among one agency's solutions. False in a set that was stored under schema 0018 or earlier.
+    prefers_fuller: bool = True
 
     @property
     def agencies(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*self.first, *self.then]))
+
+
+def prefers_fuller(priorities: Sequence[Priority]) -> bool:
+    """A rule set's orders are all alike in this."""
+    return priorities[-1].prefers_fuller
 
 
 @cache

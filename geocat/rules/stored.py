@@ -8,6 +8,7 @@ from pathlib import Path
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 from geocat.rules.loader import RulesLike, builtin_names, load_rules
+from geocat.rules.priority import prefers_fuller
 from geocat.rules.ruleset import RuleSet
 
 IN_USE = "db"
@@ -19,7 +20,8 @@ class RulesChanged(GeocatError):
 
 def version_of(rules: RuleSet) -> str:
     """A short text that differs between any two sets that could give different M."""
-    content = json.dumps([rules.name, rules.texts, rules.is_upgraded], sort_keys=True)
+    choice = rules.is_upgraded, prefers_fuller(rules.priorities)
+    content = json.dumps([rules.name, rules.texts, *choice], sort_keys=True)
     return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
@@ -52,20 +54,19 @@ def replacing_change(rules: RulesLike | None) -> int | None:
 
 def upgrade_notes(stored: RuleSet) -> list[str]:
     """For a set that came through an upgrade: what has changed, and how to see the effect."""
-    if not stored.is_upgraded:
+    notes = [_older_magnitudes(stored)] if stored.is_upgraded else []
+    if not prefers_fuller(stored.priorities):
+        notes.append(
+            tr(
+                "note: of one agency's solutions, geocat now prefers the fuller, such as the one "
+                "with a depth; this database still chooses as it did when it stored its rules"
+            )
+        )
+    if not notes:
         return []
-    changed = [name for name, text in _builtin_texts(stored) if text != load_rules(name).texts[""]]
-    news = (
-        tr("the built-in rule set {name} has changed", name=changed[0])
-        if changed
-        else tr("the choice among an event's magnitudes has changed")
-    )
     new = stored.name if stored.name in builtin_names() else tr("YOUR_RULE_FILE")
     return [
-        tr(
-            "note: {news} since this database stored its rules; M still follows the stored copy",
-            news=news,
-        ),
+        *notes,
         tr(
             "`geocat rules diff {stored} {new}` shows the effect, and `geocat rules use "
             "{new}` replaces the copy",
@@ -73,6 +74,19 @@ def upgrade_notes(stored: RuleSet) -> list[str]:
             new=new,
         ),
     ]
+
+
+def _older_magnitudes(stored: RuleSet) -> str:
+    changed = [name for name, text in _builtin_texts(stored) if text != load_rules(name).texts[""]]
+    news = (
+        tr("the built-in rule set {name} has changed", name=changed[0])
+        if changed
+        else tr("the choice among an event's magnitudes has changed")
+    )
+    return tr(
+        "note: {news} since this database stored its rules; M still follows the stored copy",
+        news=news,
+    )
 
 
 def _builtin_texts(stored: RuleSet) -> list[tuple[str, str]]:

@@ -39,8 +39,9 @@ from geocat.model.bulletin import (
     Source,
     typed_frame,
 )
-from geocat.model.columns import WHEN_FILLED
+from geocat.model.columns import NO_RULE, WHEN_FILLED
 from geocat.model.event_types import KNOWN, SUSPECTED
+from geocat.model.scales import PUBLISHED
 from geocat.regions import Layer
 from geocat.results.summary import NO_LOCATION, OUTSIDE, Gaps
 from geocat.results.unified import Unified
@@ -56,7 +57,7 @@ from geocat.store.tables import magnitude, origin
 EVERY_EVENT = "SELECT event_id FROM geocat.event"
 EVENTS_AT_ONCE = 100_000
 _OF_EACH_ORIGIN = (
-    *("id", "report_id", "source_id", "file_preferred", "superseded_by"),
+    *("id", "report_id", "source_id", "file_preferred", "superseded_by", "source_rank"),
     *("event_type", "type_unknown", "type_certainty", "intensity", "felt"),
 )
 
@@ -190,6 +191,7 @@ def _with_reports(
     used = tables.source.c.id == any_of(origins["source"].unique())
     sources = connection.execute(select(tables.source).where(used).order_by("id")).all()
     origins["source"] = pd.Index([source.id for source in sources]).get_indexer(origins["source"])
+    origins["source_rank"] = np.array([one.rank for one in sources], float)[origins["source"]]
     origins["status"] = origins["status"].mask(origins["superseded_by"].notna(), "superseded")
     origins["file_preferred"] = origins["preferred"]
     origins["preferred"] = origins["id"].isin(derived["origin_id"])
@@ -269,6 +271,12 @@ def count_gaps(connection: Connection, source: int | None = None, ids: range | N
     if count := connection.scalar(unplaced.where(*chosen)):
         gaps.no_region[NO_LOCATION] = count
         gaps.no_region -= Counter({OUTSIDE: count})
+    if gaps.no_m[NO_RULE]:
+        every = select(func.count()).select_from(tables.event).where(*chosen)
+        untyped = select(origin.c.id).join(magnitude).where(magnitude.c.scale == PUBLISHED)
+        has_untyped = untyped.where(origin.c.event_id == event.event_id).exists()
+        gaps.untyped = connection.scalar(every.where(event.m_reason == NO_RULE, has_untyped)) or 0
+        gaps.events = connection.scalar(every) or 0
     return gaps
 
 

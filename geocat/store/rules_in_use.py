@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, delete, func, insert, select, text
+from sqlalchemy import Connection, delete, func, insert, select, text, update
 
 from geocat.common import progress
 from geocat.common.errors import GeocatError
@@ -17,6 +17,7 @@ from geocat.regions import Layer, builtin_layer, builtin_layer_names
 from geocat.rules import DEFAULT_RULES, RuleSet, load_rules, parse_rules
 from geocat.rules.in_sql import compiled
 from geocat.rules.loader import Layers, RulesLike
+from geocat.rules.priority import prefers_fuller
 from geocat.rules.stored import IN_USE, earlier_name, replacing_change
 from geocat.store import tables
 from geocat.store.bulk import indexed_afterwards
@@ -34,6 +35,19 @@ _BYTES_TO_DERIVE_ONE = 400
 _WRITERS = text("""
     SELECT xmin::text || ARRAY(SELECT (id, xmin) FROM geocat.region ORDER BY id)::text
     FROM geocat.rule_set""")
+# Whether one agency has two solutions of some event, or values on one scale in two of them.
+_HAS_OWN_RIVALS = text("""
+    WITH solution AS (
+        SELECT id, event_id, agency, superseded_by, geocat.is_out(status, superseded_by) AS is_out
+        FROM geocat.origin
+        WHERE event_id IN (SELECT event_id FROM geocat.origin GROUP BY 1 HAVING count(*) > 1))
+    SELECT EXISTS (
+        SELECT FROM solution GROUP BY event_id, agency, is_out
+        HAVING count(*) > 1 AND bool_or(superseded_by IS NULL)
+    ) OR EXISTS (
+        SELECT FROM solution JOIN geocat.magnitude ON origin_id = id WHERE NOT is_out
+        GROUP BY event_id, magnitude.agency, CASE WHEN scale LIKE 'K%' THEN 'K' ELSE scale END
+        HAVING count(DISTINCT id) > 1)""")
 
 
 def find_rules(connection: Connection, rules: RulesLike | None = None) -> RuleSet:
@@ -90,7 +104,8 @@ def _stored_rules(connection: Connection, layers: Layers) -> RuleSet:
 
 
 def _as_stored(connection: Connection) -> dict[str, Any]:
-    return connection.execute(select(*rule_set.c["name", "texts", "is_upgraded"])).one()._asdict()
+    columns = rule_set.c["name", "texts", "is_upgraded", "prefers_fuller"]
+    return connection.execute(select(*columns)).one()._asdict()
 
 
 def rules_from(connection: Connection, **stored: Any) -> RuleSet:
@@ -98,8 +113,17 @@ def rules_from(connection: Connection, **stored: Any) -> RuleSet:
     return _parsed(cache(partial(stored_layer, connection)), **stored)
 
 
-def _parsed(layers: Layers, name: str, texts: dict[str, str], is_upgraded: bool) -> RuleSet:
+def _parsed(
+    layers: Layers,
+    name: str,
+    texts: dict[str, str],
+    is_upgraded: bool,
+    prefers_fuller: bool = False,
+) -> RuleSet:
     rules = parse_rules(texts, name, layers)
+    if not prefers_fuller:
+        orders = (replace(one, prefers_fuller=False) for one in rules.priorities)
+        rules = replace(rules, priorities=tuple(orders))
     return _as_upgraded(rules) if is_upgraded else rules
 
 
@@ -147,6 +171,7 @@ def use_rules(connection: Connection, rules: RuleSet) -> None:
             texts=rules.texts,
             needs=rules.needs(),
             is_upgraded=rules.is_upgraded,
+            prefers_fuller=prefers_fuller(rules.priorities),
             statement=compiled(rules),
         )
     )
@@ -168,6 +193,10 @@ def install_defaults(connection: Connection) -> None:
     for name in builtin_layer_names():
         if not last_version(connection, name):
             save_layer(connection, builtin_layer(name), "built-in outlines")
+    # Where today's choice among solutions can alter nothing, there is nothing to ask a person.
+    is_earlier = connection.scalar(select(~rule_set.c.prefers_fuller))
+    if is_earlier and not connection.scalar(_HAS_OWN_RIVALS):
+        connection.execute(update(rule_set).values(prefers_fuller=True))
     stored = connection.execute(select(rule_set.c.statement, rule_set.c.needs)).first()
     rules = find_rules(connection, None if stored else DEFAULT_RULES)
     if stored is None or tuple(stored) != (compiled(rules), rules.needs()):

@@ -171,7 +171,7 @@ rule_set = Table(
     *_required(Text, "name", "layer", "statement"),
     *_required(JSONB, "texts"),
     *_required(ARRAY(Text), "needs"),
-    *_required(Boolean, "is_upgraded"),
+    *_required(Boolean, "is_upgraded", "prefers_fuller"),
 )
 
 agency_order = Table(

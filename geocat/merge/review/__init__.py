@@ -25,7 +25,7 @@ from geocat.store.reader import HasDatabase, Reader
 
 KINDS = (
     *("place", "depth", "magnitude", "type", "near miss", "repeat", "one centre", "blast"),
-    *("doubtful", "conflict", "size", "decision", "slip"),
+    *("doubtful", "conflict", "size", "decision", "slip", "no depth"),
 )
 _MOST_AT_ONCE = 200_000
 _COLUMNS = [

@@ -12,7 +12,11 @@ from geocat.regions.measures import distance_km
 _APART_KM, _APART_DEPTH_KM, _APART_MAGNITUDE = 100, 100, 1.0
 _STRONG_M = 5.5
 # The disagreements that each kind of decision answers.
-_SETTLES = {"prefer": ("place", "depth", "magnitude"), "set-type": ("type",), "join": ("place",)}
+_SETTLES = {
+    "prefer": ("place", "depth", "no depth", "magnitude"),
+    "set-type": ("type",),
+    "join": ("place",),
+}
 
 Decided = Sequence[tuple[str, list[int], list[int]]]  # kind, reports and others
 
@@ -36,6 +40,11 @@ def disagreements(origins: pd.DataFrame, decided: Decided = ()) -> list[pd.DataF
             _APART_DEPTH_KM,
             marked("{other} differs by {gap:.0f} km in depth from the preferred {main}"),
         ),
+        "no depth": (
+            1.0 * (others["depth_km"].notna() & others["depth_km_main"].isna()),
+            1,
+            marked("{other} gives a depth of {depth:g} km, and the preferred {main} gives none"),
+        ),
         "magnitude": (
             unlike / _APART_MAGNITUDE,
             _APART_MAGNITUDE,
@@ -54,12 +63,15 @@ def disagreements(origins: pd.DataFrame, decided: Decided = ()) -> list[pd.DataF
             .query("severity >= 1")
             .sort_values("severity", ascending=False)
         )
+        if kind == "no depth":  # all are as severe, and the key must not follow the imports' order
+            rows = rows.sort_values(["agency", "time", "depth_km", "latitude", "longitude"])
         rows = rows.drop_duplicates("event_id")
         details = [
             tr(
                 words,
                 other=who(row.agency, row.source_id),
                 gap=row.severity * threshold,
+                depth=row.depth_km,
                 main=who(row.agency_main, row.source_id_main),
             )
             for row in rows.itertuples()

@@ -5,6 +5,7 @@ FROM (
            max(own_largest) OVER (PARTITION BY event_id) AS largest
     FROM located, LATERAL (
         SELECT preferred, time_precision, latitude, longitude, line, type_unknown, digest,
+               report_id, source.rank AS source_rank, geocat.fullness(origin) AS fullness,
                geocat.is_out(status, superseded_by) AS is_out,
                -- A file's own choice of origin stands until the file has been merged.
                preferred OR merged_with IS NOT NULL AS may_win,

@@ -36,6 +36,10 @@ export const KINDS = {
   conflict: { title: tr("Values contradict each other"), advice: SLIP },
   place: { title: tr("Epicentres are far apart"), advice: RIVALS },
   depth: { title: tr("Depths disagree"), advice: RIVALS },
+  "no depth": {
+    title: tr("Only another solution has a depth"),
+    advice: tr("Choose the solution with the depth, or dismiss the finding to leave it unknown."),
+  },
   magnitude: { title: tr("Magnitudes disagree"), advice: RIVALS },
   type: { title: tr("Kinds of event disagree"), advice: tr("Say what this event is.") },
   repeat: { title: tr("A line seems to be repeated"), advice: PAIR },
@@ -79,6 +83,7 @@ export function suspectsOf({ kind, key, detail }, sides) {
     magnitude: [...scales, ...theirs],
     place: ["latitude", "longitude"],
     depth: ["depth_km"],
+    "no depth": ["depth_km"],
     type: ["event_type"],
     slip: SLIPS.get(key.split(":")[0]),
   };
