@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from geocat.calibration.curves import CURVES
+from geocat.calibration.fits import Fit
 from geocat.common.figures import ACCENT, INK, Layout, house_style, save_figure
 from geocat.common.language import Language
 from geocat.maps import page
@@ -19,7 +21,12 @@ from geocat.regions import Layer
 if TYPE_CHECKING:
     from geocat.calibration.result import Calibration
 
-_LOOKS = {"ols": (INK, "-"), "orthogonal": (ACCENT, "--"), "offset": ("#009e73", ":")}
+_LOOKS = {
+    "ols": (INK, "-"),
+    "orthogonal": (ACCENT, "--"),
+    "offset": ("#009e73", ":"),
+    **dict.fromkeys(CURVES, ("#7b3294", "-")),
+}
 _RESIDUAL_LIMITS = (-0.3, -0.1, 0.1, 0.3)
 _RESIDUAL_SYMBOLS = [
     Symbol("< −0.3", "#2166ac", 8),
@@ -45,15 +52,10 @@ def plot_fits(calibration: "Calibration", path: str | PathLike[str], lang: str) 
         )
         for fit in calibration.fits:
             colour, dashes = _LOOKS[fit.method]
-            ends = np.array([fit.x_min, fit.x_max])
-            formula = (
-                say.decimals(f"{fit.slope:.2f}·{calibration.x} {fit.intercept:+.2f}")
-                .replace(" -", " − ")
-                .replace(" +", " + ")
-            )
-            scatter.plot(
-                ends, fit.at(ends), dashes, color=colour, label=f"{say(fit.method)}: {formula}"
-            )
+            is_curve = fit.method in CURVES
+            x = np.linspace(fit.x_min, fit.x_max, 400 if is_curve else 2)
+            label = f"{say(fit.method)}: {say.decimals(_formula(fit, str(calibration.x)))}"
+            scatter.plot(x, fit.at(x), dashes, color=colour, label=label, lw=2 if is_curve else 1.2)
             label = say.decimals(f"{say(fit.method)}: σ = {fit.sigma:.3f}")
             spread.ecdf(pairs["y"] - fit.at(pairs["x"]), ls=dashes, color=colour, label=label)
         scatter.set(xlabel=str(calibration.x), ylabel=str(calibration.y))
@@ -64,6 +66,15 @@ def plot_fits(calibration: "Calibration", path: str | PathLike[str], lang: str) 
         for axes in (scatter, spread):
             axes.legend(fontsize=7, loc="upper left")
         save_figure(figure, path, say=say)
+
+
+def _formula(fit: Fit, x: str) -> str:
+    pieces = fit.pieces(x, 3 if fit.method == "exponential" else 2)
+    text = pieces[0][0]
+    if len(pieces) > 1:
+        (lower, corner), (upper, _) = pieces
+        text = f"\n{lower}, {x} ≤ {corner:g}\n{upper}, {x} > {corner:g}"
+    return text.replace(x, "\0").replace(" * ", "·").replace("-", "−").replace("\0", x)
 
 
 def map_residuals(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from geocat.calibration.orthogonal import Errors, from_line, solve
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 
@@ -32,6 +33,16 @@ class Fit:
 
     def at(self, x: Any) -> Any:
         return self.slope * x + self.intercept
+
+    def pieces(self, x: str, digits: int) -> list[tuple[str, float]]:
+        """Each formula as a rule writes it, and the x up to which it holds."""
+        term = x if self.method == "offset" else f"{self.slope:.{digits}f} * {x}"
+        return [(f"{term} + {self.intercept:.{digits}f}".replace("+ -", "- "), self.x_max)]
+
+    @property
+    def is_bend_in_doubt(self) -> bool:
+        """Whether a curve's bend is within twice its error."""
+        return False
 
 
 def _line(method: str, means: Floats, variance_ratio: float) -> tuple[Floats, Floats]:
@@ -99,3 +110,21 @@ def fit_lines(x: Floats, y: Floats, variance_ratio: float = 1.0, seed: int = 0) 
             )
         )
     return fits
+
+
+def weighted_line(plain: Fit, x: Floats, y: Floats, errors: Errors) -> Fit:
+    """The same method again, with each pair weighted by its σ."""
+    if plain.method == "ols":
+        errors = np.zeros_like(x), errors[1]
+    is_free = plain.method != "offset"
+
+    def slope_of(p: Any) -> Any:
+        return p[1] if is_free else 1.0
+
+    start = [plain.intercept, plain.slope][: 1 + is_free]
+    found = solve(lambda p: from_line(slope_of(p), p[0], x, y, errors), start)
+    numbers = found.with_errors(
+        intercept=(found.values[0], [1, 0] if is_free else [1]),
+        slope=(slope_of(found.values), [0, 1] if is_free else [0]),
+    )
+    return Fit(plain.method, **numbers, **found.scatter(lambda p, x: p[0] + slope_of(p) * x, x, y))

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from geocat.calibration.orthogonal import Errors
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import marked, tr, trn
 from geocat.formats.inputs import inputs
-from geocat.formats.table.headings import MAGNITUDE, meaning_of
+from geocat.formats.table.headings import MAGNITUDE, SIGMA, meaning_of
 from geocat.formats.table.numbers import is_nothing, marked_number
 from geocat.formats.table.small import filled_rows, small_tables
 from geocat.model.agencies import agency_code
@@ -52,6 +53,38 @@ class Axis:
     def plotted(self, values: pd.Series) -> pd.Series:
         return np.log10(values).round(12) if self.scale == MOMENT else values
 
+    def sigmas(self, unified: Unified) -> pd.Series:
+        """The σ of what is `plotted`, indexed by event."""
+        best = self.reported(unified)
+        return best["sigma"] / (best["value"] * np.log(10) if self.scale == MOMENT else 1)
+
+
+def errors_of(
+    sigmas: pd.DataFrame, x: Axis, y: Axis, variance_ratio: float
+) -> tuple[Errors, list[str]]:
+    """The columns `x` and `y` with their gaps filled, and what filled them. A σ of 0 is a gap."""
+    known = sigmas[["x", "y"]].astype(float).where(lambda table: table > 0)
+    usual = known.median()
+    if usual.isna().all():
+        raise GeocatError(
+            tr("no value of {x} or {y} has a σ, so there is nothing to weight by", x=x, y=y)
+        )
+    usual = usual.fillna(
+        {"x": usual["y"] / variance_ratio**0.5, "y": usual["x"] * variance_ratio**0.5}
+    )
+    notes = [
+        tr(
+            "values of {scale} with no σ: {n}; they are weighted as σ {sigma:.3g}",
+            scale=axis,
+            n=known[name].isna().sum(),
+            sigma=usual[name],
+        )
+        for name, axis in (("x", x), ("y", y))
+        if known[name].isna().any()
+    ]
+    filled = known.fillna(usual)
+    return (filled["x"].to_numpy(), filled["y"].to_numpy()), notes
+
 
 def event_pairs(
     unified: Unified, x: Axis, y: Axis, any_type: bool
@@ -82,7 +115,10 @@ def event_pairs(
 
 
 def bare_pairs(path: str | PathLike[str], x: Axis, y: Axis) -> pd.DataFrame | None:
-    """From a table that has the two scales but no times or places; None if it has not."""
+    """From a table that has the two scales but no times or places; None if it has not.
+
+    `x_sigma` and `y_sigma` follow `x` and `y`.
+    """
 
     def positions(row: list[str]) -> list[int]:
         scales = [
@@ -98,8 +134,18 @@ def bare_pairs(path: str | PathLike[str], x: Axis, y: Axis) -> pd.DataFrame | No
                 cells = [(headings[n], row[n]) for n in positions(headings)]
                 if not any(is_nothing(cell) or cell == "-999" for _, cell in cells):
                     place = tr("{name}, line {line}", name=name, line=line)
-                    found.append([_value(*pair, place) for pair in cells])
-    return pd.DataFrame(found, columns=["x", "y"]) if found else None
+                    values = [_value(*pair, place) for pair in cells]
+                    found.append([*values, *(_sigma(headings, row, axis) for axis in (x, y))])
+    return pd.DataFrame(found, columns=["x", "y", "x_sigma", "y_sigma"]) if found else None
+
+
+def _sigma(headings: list[str], row: list[str], axis: Axis) -> float:
+    """From a column such as ML_sigma. A moment's is taken only in the logarithm."""
+    for meaning, cell in zip(map(meaning_of, headings), row, strict=False):
+        is_its_own = meaning.role == SIGMA and meaning.scale == axis.scale
+        if is_its_own and (axis.scale != MOMENT or meaning.logarithm):
+            return number[0] if (number := marked_number(cell)) else np.nan
+    return np.nan
 
 
 def _value(heading: str, cell: str, place: str) -> float:

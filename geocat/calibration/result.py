@@ -1,28 +1,31 @@
 """A calibration, and what can be made of it."""
 
-import json
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from geocat.calibration.fits import METHODS, Fit, fit_lines
-from geocat.calibration.pairs import Axis, bare_pairs, event_pairs
+from geocat.calibration.curves import CURVES, fit_curve
+from geocat.calibration.fits import METHODS, Fit, fit_lines, weighted_line
+from geocat.calibration.pairs import Axis, bare_pairs, errors_of, event_pairs
+from geocat.calibration.rule_file import write_rule
+from geocat.calibration.thresholds import cut_warnings
 from geocat.common.errors import GeocatError, listed, unknown
-from geocat.common.files import replacing
 from geocat.common.messages import marked, speaking, tr, trn
 from geocat.editing.outlines_in_use import DATABASE, RegionsLike, rules_and_layer
 from geocat.formats import Files, read
 from geocat.formats.table.header import NotACatalogue
-from geocat.model.scales import MOMENT, PUBLISHED, SCALES
+from geocat.model.event_types import EARTHQUAKE
 from geocat.postgres.location import Location
+from geocat.regions import Layer
 from geocat.results.unified import Unified, labelled_frame, unify_bulletin
-from geocat.rules import DEFAULT_RULES, RuleSet, builtin_names, in_numpy, load_rules
-from geocat.rules.loader import RulesLike, write_rules
+from geocat.rules import DEFAULT_RULES, RuleSet, in_numpy
+from geocat.rules.loader import RulesLike
 from geocat.rules.ruleset import MEASURED
+from geocat.store.filters import Filters
 
 
 def calibrate(
@@ -38,13 +41,17 @@ def calibrate(
     any_type: bool = False,
     regions: RegionsLike = None,
     db: Location = None,
+    method: str = "orthogonal",
+    weights: bool = False,
     **options: Any,
 ) -> "Calibration":
-    """Fit y on x.
+    """Fit y on x by three lines, and by a curve if `method` names one. `weights` uses each σ.
 
     For files, `rules` is the set to compare with, `regions` and `db` are as for `unify`, and other
     keywords go to `read`.
     """
+    if method not in (*METHODS, *CURVES):
+        raise GeocatError(unknown(marked("method"), method, (*METHODS, *CURVES)))
     axes = Axis.of(x, x_agency), Axis.of(y, y_agency)
     if axes[0] == axes[1]:
         raise GeocatError(tr("x and y are the same; name two scales, or two agencies"))
@@ -62,13 +69,26 @@ def calibrate(
             else unify_bulletin(read(events, **options), rule_set, False, layer)
         )
         pairs, notes = event_pairs(unified, *axes, any_type)
+        sigmas = pd.DataFrame({"x": axes[0].sigmas(unified), "y": axes[1].sigmas(unified)})
         with speaking("en"):  # it is cited in a rule file
             origin = listed(Path(source.name).name for source in unified.bulletin.sources)
     except NotACatalogue:
-        if not isinstance(events, str | PathLike) or (pairs := bare_pairs(events, *axes)) is None:
+        if not isinstance(events, str | PathLike) or (bare := bare_pairs(events, *axes)) is None:
             raise
-    fits = fit_lines(pairs["x"].to_numpy(), pairs["y"].to_numpy(), variance_ratio, seed)
-    return Calibration(*axes, pairs, fits, notes, unified, rule_set, origin)
+        pairs = bare[["x", "y"]]
+        sigmas = pd.DataFrame({"x": bare["x_sigma"], "y": bare["y_sigma"]})
+    values = pairs["x"].to_numpy(), pairs["y"].to_numpy()
+    fits = fit_lines(*values, variance_ratio, seed)
+    errors = np.ones(len(pairs)), np.full(len(pairs), variance_ratio**0.5)
+    if weights:
+        errors, filled = errors_of(sigmas.loc[pairs.index], *axes, variance_ratio)
+        fits, notes = [weighted_line(fit, *values, errors) for fit in fits], notes + filled
+    if method in CURVES:
+        fits.append(fit_curve(method, *values, errors))
+    filters = Filters(type=None if any_type or unified is None else EARTHQUAKE)
+    return Calibration(
+        *axes, pairs, fits, notes, unified, rule_set, origin, method, weights, layer, filters
+    )
 
 
 @dataclass
@@ -83,17 +103,39 @@ class Calibration:
     unified: Unified | None  # None for pairs with no events behind them
     rules: RuleSet
     origin: str
+    method: str = "orthogonal"  # the fit for `map` and `write_rule`
+    is_weighted: bool = False
+    layer: Layer | None = None
+    filters: Filters = field(default_factory=Filters)  # that chose the pairs; a rule keeps them
+
+    def chosen_by(self, filters: Filters) -> "Calibration":
+        """The same, knowing the filters that its events passed."""
+        return replace(self, filters=replace(filters, type=filters.type or self.filters.type))
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each fit."""
-        return pd.DataFrame(self.fits)
+        return pd.DataFrame(map(vars, self.fits))
 
     def fit(self, method: str) -> Fit:
-        """The fit by one of `METHODS`."""
-        if method not in METHODS:
-            raise GeocatError(unknown(marked("method"), method, METHODS))
-        return self.fits[METHODS.index(method)]
+        """The fit by one of `METHODS`, or the curve that `calibrate` was asked for."""
+        fits = {fit.method: fit for fit in self.fits}
+        if method in CURVES and method not in fits:
+            raise GeocatError(
+                tr("a curve is fitted on request: give calibrate method={method!r}", method=method)
+            )
+        if method not in fits:
+            raise GeocatError(unknown(marked("method"), method, fits))
+        return fits[method]
+
+    def warnings(self) -> list[str]:
+        """Why the fits may mislead."""
+        found = list(cut_warnings(self.pairs, self.x, self.y))
+        if (self.filters.min_m, self.filters.max_m) != (None, None):
+            found.append(tr("a limit on M cuts the pairs at a threshold, which biases a fit"))
+        if any(fit.is_bend_in_doubt for fit in self.fits):
+            found.append(tr("the curve's bend is within twice its error, so a line would do"))
+        return found
 
     def _m_from(self, axis: Axis) -> pd.DataFrame:
         """What the rule set gives each pair from one of its two values alone."""
@@ -137,7 +179,8 @@ class Calibration:
         heading = trn(
             "{y} on {x}: {n} pair", "{y} on {x}: {n} pairs", len(self.pairs), x=self.x, y=self.y
         )
-        return [*self.notes, heading, *bias]
+        warnings = [tr("warning: {text}", text=text) for text in self.warnings()]
+        return [*self.notes, heading, *bias, *warnings]
 
     def plot(self, path: str | PathLike[str], lang: str = "en") -> None:
         """Draw the pairs, the fits and their residuals."""
@@ -145,90 +188,22 @@ class Calibration:
 
         plot_fits(self, path, lang)
 
-    def map(self, path: str | PathLike[str], method: str = "orthogonal", lang: str = "en") -> None:
+    def map(self, path: str | PathLike[str], method: str | None = None, lang: str = "en") -> None:
         """Each pair's residual at its epicentre."""
         from geocat.calibration.figures import map_residuals
 
         if self.unified is None:
             raise GeocatError(tr("these pairs have no places, so there is nothing to map"))
+        method = method or self.method
         events = labelled_frame(self.unified, None).loc[self.pairs.index]
         residuals = self.pairs["y"] - self.fit(method).at(self.pairs["x"])
         map_residuals(
             events, residuals, self.unified.layer, f"{self.y} − f({self.x}), {method}", path, lang
         )
 
-    def write_rule(self, path: str | PathLike[str], method: str = "orthogonal") -> None:
-        """A rule set that extends the present one with this fit, as far as it has data."""
-        path, fit = Path(path), self.fit(method)
-        taken_as_m = {rule.scale for rule in self.rules.rules if rule.basis == MEASURED}
-        if (
-            self.y.scale not in {self.rules.scale, PUBLISHED, *taken_as_m}
-            or self.x.scale not in SCALES
-        ):
-            raise GeocatError(
-                tr(
-                    "a rule must turn a known scale into what {rules} takes for M: {scales}; this "
-                    "fit is {y} on {x}",
-                    rules=self.rules.name,
-                    scales=", ".join(sorted({self.rules.scale, *taken_as_m})),
-                    y=self.y,
-                    x=self.x,
-                )
-            )
-        is_moment = self.x.scale == MOMENT
-        x, name = ("lg(M0_Nm)", "M0_Nm") if is_moment else (self.x.scale,) * 2
-        low, high = (10**end if is_moment else end for end in (fit.x_min, fit.x_max))
-        term = x if method == "offset" else f"{fit.slope:.4f} * {x}"
-        formula = f"{term} {'-' if fit.intercept < 0 else '+'} {abs(fit.intercept):.4f}"
-        top = {
-            "format": 1,
-            "name": path.stem,
-            "extends": self._base_beside(path),
-            "position": "in place",
-        }
-        section = {
-            "name": "calibrated",
-            **self._place(),
-            **({"agency": self.x.agency} if self.x.agency else {}),
-        }
-        section["cite"] = (
-            f"{method} fit of {self.y} on {self.x}: {fit.n} pairs from {self.origin}, "
-            f"{date.today()}"
-        )
-        rule = {
-            "m": formula,
-            "when": f"{low:.10g} <= {name} <= {high:.10g}",
-            "sigma": round(fit.sigma, 3),
-        }
-        text = (
-            f"{_toml(top)}\n\n[[section]]\n{_toml(section)}\nrules = [{{ {_toml(rule, ', ')} }}]\n"
-        )
-        with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8")
+    def write_rule(self, path: str | PathLike[str], method: str | None = None) -> list[str]:
+        """A rule set that extends the present one with this fit, as far as it has data.
 
-    def _place(self) -> dict[str, list[str]]:
-        """The regions of the pairs, and their zones if all lie in some zone."""
-        if self.unified is None:
-            return {}
-        places = self.unified.derived.loc[self.pairs.index]
-        kinds = ("region", "zone") if places["zone"].notna().all() else ("region",)
-        return {
-            kind: sorted(places[kind].dropna().unique())
-            for kind in kinds
-            if places[kind].notna().any()
-        }
-
-    def _base_beside(self, path: Path) -> str:
-        """A built-in set goes by its name. Any other is copied, as its own file may be gone."""
-        if (
-            self.rules.name in builtin_names()
-            and load_rules(self.rules.name).texts == self.rules.texts
-        ):
-            return self.rules.name
-        return write_rules(self.rules, path.with_name(f"{path.stem}-base.toml")).name
-
-
-def _toml(values: dict[str, Any], between: str = "\n") -> str:
-    return between.join(
-        f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in values.items()
-    )
+        Returns warnings: of limits that a rule cannot keep, and what `rules check` would say.
+        """
+        return write_rule(self, self.fit(method or self.method), Path(path))

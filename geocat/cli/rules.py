@@ -94,16 +94,17 @@ def check(rules: RulesArgument, db: DbOption = None) -> None:
     """
     from geocat.regions import builtin_layer
     from geocat.rules import load_rules
-    from geocat.rules.advice import rule_warnings
+    from geocat.rules.advice import rule_notes, rule_warnings
 
     if (catalog := catalog_if_any(db)) is None:
         found = load_rules(rules)
-        warnings = rule_warnings(found, builtin_layer(found.layer))
+        layer = builtin_layer(found.layer)
     else:
         with catalog:
             found = catalog.rules(rules)
-            warnings = catalog.rule_warnings(found)
-    if warnings:
+            layer = catalog.layer(found.layer)
+    tell(*rule_notes(found, layer))
+    if warnings := rule_warnings(found, layer):
         tell(*_as_warnings(warnings), tr("{name} can be used as it is", name=rules))
         return
     tell(

@@ -31,7 +31,8 @@ def calibrate(
     variance_ratio: Annotated[float, Option(help="The error variance of y over that of x.")] = 1.0,
     seed: Annotated[int, Option(min=0, help="For the bootstrap.")] = 0,
     method: Annotated[
-        Literal["ols", "orthogonal", "offset"], Option(help="The fit for --write-rule and --map.")
+        Literal["ols", "orthogonal", "offset", "exponential", "two-segment"],
+        Option(help="The fit for --write-rule and --map. A curve is fitted only when named."),
     ] = "orthogonal",
     plot: Annotated[Path | None, Option(help="Draw the lines and the residuals.")] = None,
     map: Annotated[Path | None, Option(help="Map the residuals.")] = None,
@@ -40,19 +41,23 @@ def calibrate(
     regions: RegionsOption = None,
     lang: LangOption = "en",
     db: DbOption = None,
+    weights: Annotated[bool, Option("--weights", help="Weight each value by its σ.")] = False,
 ) -> None:
-    """Fit a relation between two scales to reported values, three ways.
+    """Fit a relation between two scales to reported values: three lines, or a curve too.
 
     Example: geocat calibrate --x ML --y Mw --zone nw_caucasus --plot fit.png
     """
     from geocat import calibration
     from geocat.editing.outlines_in_use import DATABASE, rules_and_layer
+    from geocat.store.filters import Filters
 
     settings = {
         "x_agency": x_agency,
         "y_agency": y_agency,
         "variance_ratio": variance_ratio,
         "seed": seed,
+        "method": method,
+        "weights": weights,
     }
     if file is None:
         if regions not in (None, DATABASE):
@@ -65,6 +70,7 @@ def calibrate(
             )
         with open_catalog(db) as catalog:
             result = catalog.calibrate(x, y, rules=rules, **settings, **filters.given())
+        result = result.chosen_by(Filters(**filters.given()))
     elif filters.given():
         raise GeocatError(tr("filters work on the database; import the file first"))
     else:
@@ -73,13 +79,13 @@ def calibrate(
         result = calibration.calibrate(file, x, y, rules=rule_set, regions=layer, **settings)  # type: ignore[arg-type]
     tell(*result.lines())
     if write_rule:
-        result.write_rule(write_rule, method)
         tell(
+            *(tr("warning: {text}", text=text) for text in result.write_rule(write_rule)),
             tr(
                 "wrote the {method} fit to {path}; `geocat rules diff` shows what it changes",
                 method=method,
                 path=write_rule,
-            )
+            ),
         )
     if plot:
         result.plot(plot, lang)

@@ -7,6 +7,7 @@ from itertools import islice
 from geocat.common.messages import tr
 from geocat.model.scales import PLAIN_CLASS
 from geocat.regions import Layer
+from geocat.rules.falls import falls
 from geocat.rules.reachability import line_of, why_never_applies
 from geocat.rules.ruleset import Rule, RuleSet
 
@@ -14,7 +15,7 @@ _MOST = 20
 
 
 def rule_warnings(rules: RuleSet, layer: Layer) -> list[str]:
-    """A line for each rule that stands too late to apply, and each set of another layer."""
+    """A line for each rule that stands too late, each fall of M, and each set of another layer."""
     borrowed = [
         tr(
             "{rules} is for another layer, so only its rules that name no region or zone are used",
@@ -22,7 +23,19 @@ def rule_warnings(rules: RuleSet, layer: Layer) -> list[str]:
         )
         for name in dict.fromkeys(rules.borrows)
     ]
-    return [*dict.fromkeys(islice(_too_late(rules, layer), _MOST)), *borrowed]
+    falling = (fall.text() for fall in falls(rules, layer) if not fall.is_built_in())
+    late = dict.fromkeys(islice(_too_late(rules, layer), _MOST))
+    return [*late, *islice(falling, _MOST), *borrowed]
+
+
+def rule_notes(rules: RuleSet, layer: Layer) -> list[str]:
+    """The falls of M that a built-in set has too. Its sources are followed, so they stay."""
+    by_formulas: dict[tuple[str, str], str] = {}
+    for fall in falls(rules, layer):
+        formulas = fall.start.rule.formula.text, fall.end.rule.formula.text
+        if formulas not in by_formulas and fall.is_built_in():
+            by_formulas[formulas] = tr("as in the built-in rules: {text}", text=fall.text())
+    return list(by_formulas.values())
 
 
 def _too_late(rules: RuleSet, layer: Layer) -> Iterator[str]:

@@ -26,7 +26,7 @@ def why_never_applies(
 
     Conditions are intervals, so it is enough to try values on both sides of every limit.
     """
-    places = [place for place in _places(layer) if _holds(rule, *place)]
+    places = [place for place in places_of(layer) if holds_for(rule, *place)]
     if not places:
         return tr("its zone is not in its region")
     if rule.condition.year.low > rule.condition.year.high:
@@ -102,7 +102,8 @@ def _rivals_in(rivals: Sequence[Rule], year: float, *values: str) -> list[Rule]:
     return [
         other
         for other in rivals
-        if other.condition.year.low <= year <= other.condition.year.high and _holds(other, *values)
+        if other.condition.year.low <= year <= other.condition.year.high
+        and holds_for(other, *values)
     ]
 
 
@@ -113,12 +114,12 @@ def _years(rule: Rule, rivals: Sequence[Rule]) -> list[float]:
     return [year for year in sorted(starts) if rule.condition.year.holds(year)]
 
 
-def _places(layer: Layer) -> list[tuple[str, str]]:
+def places_of(layer: Layer) -> list[tuple[str, str]]:
     zones = zip(layer.zones["parent"], layer.zones["code"], strict=True)
     return [("", ""), *((code, "") for code in layer.region_codes), *zones]
 
 
-def _holds(rule: Rule, *values: str) -> bool:
+def holds_for(rule: Rule, *values: str) -> bool:
     """Whether the rule takes this region and zone and, if they are given, agency and type."""
     limits = (rule.regions, rule.zones, rule.agencies, rule.event_types)
     return all(not some or value in some for some, value in zip(limits, values, strict=False))

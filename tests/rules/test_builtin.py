@@ -79,6 +79,8 @@ def test_the_view_shows_what_query_does(catalog, sql, write):
         ("kazakhstan-mlh", {"K": 10, **PACIFIC}, 3.6, "converted"),
         ("kazakhstan-mlh", {"Kp": 14, "Mw": 5.9}, 5.9, "fallback"),
         ("kazakhstan-mw", {"MLH": 6}, 6.1, "converted"),
+        ("kazakhstan-mw", {"lgM0_Nm": 18, "MLH": 7}, 5.9, "converted"),
+        ("kazakhstan-mw", {"lgM0_Nm": 18, "Mw": 6.2}, 6.2, "measured"),
         ("kazakhstan-mw", {"MLH": 8.3}, 8.4, "fallback"),
         ("kazakhstan-mw", {"MLH": 3.4, "Kp": 12}, None, None),
         ("kazakhstan-mw", {"Mw (GCMT)": 6.2, "Mw": 6.5, "agency": "SOME"}, 6.2, "measured"),

@@ -98,12 +98,17 @@ def write_hmtk(export: Export, path: Path) -> None:
         **{"magnitude": "m", "sigmaMagnitude": "m_sigma", "magnitudeType": "scale"},
         "event_type": "event_type",
     }
-    parts = (
-        pd.DataFrame({name: table[own] for name, own in names.items()} | _provenance(table))
-        for table in _rows(export, "HMTK", early=False)
+    rounded = tr(
+        "magnitudes rounded to 0.1, so that a threshold of 4.0 in HMTK takes M from 3.95 "
+        "(start its bins there, or rates come out too high)"
     )
+
+    def part(table: pd.DataFrame) -> pd.DataFrame:
+        export.lose(rounded, ((table["m"] - table["m_exact"]).abs() > 1e-6).sum())
+        return pd.DataFrame({name: table[own] for name, own in names.items()} | _provenance(table))
+
     with path.open("wb") as file:
-        write_csv(parts, file)
+        write_csv(map(part, _rows(export, "HMTK", early=False)), file)
 
 
 def write_fdsn(export: Export, path: Path) -> None:
