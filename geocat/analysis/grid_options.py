@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geocat.analysis.energy import METHODS
 from geocat.analysis.recurrence import FEWEST_EVENTS
@@ -19,6 +20,7 @@ VALUES = (
 _ALSO = {"count": "events", "energy": "energy_j", "m_max": "max_m", "mmax": "max_m"}
 _SUMS = VALUES[:5]  # by cell, unless nodes are asked for
 NEAREST, MC_CORRECTION = 150, 0.2  # ZMAP's (Wiemer 2001)
+USUAL_MAX_RADIUS_KM = 200  # the workbench's default
 # Why a node lacks a value. A GeoTIFF has their numbers, from 1, so new ones go last.
 REASONS = (
     OUTSIDE := marked("outside the selected area"),
@@ -87,6 +89,19 @@ class GridOptions:
             raise GeocatError(tr("a radius and nearest events are for a grid by node, not by cell"))
         if self.value:
             value_named(self.value)
+
+    def warnings(self, radii: ArrayLike | None) -> list[str]:
+        """`radii` are those of the nodes' samples, in km."""
+        if not self.count or self.max_radius_km or radii is None:
+            return []
+        farthest = np.nanmax(np.asarray(radii, float), initial=0)
+        text = tr(
+            "warning: no greatest radius is set, so a node's value may come from events {km} km "
+            "away (try --max-radius-km {usual})",
+            km=round(farthest),
+            usual=USUAL_MAX_RADIUS_KM,
+        )
+        return [text] if farthest > USUAL_MAX_RADIUS_KM else []
 
     @property
     def _names_a_sample(self) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geocat.analysis.section import Profile, along_and_across
+from geocat.analysis.selection_words import Selection
 from geocat.common.errors import GeocatError
 from geocat.common.language import Language
 from geocat.common.messages import marked, tr, trn
@@ -43,6 +44,7 @@ class Section:
     profile: Profile
     beside: pd.DataFrame = field(repr=False)  # epicentres outside the band, for the small map
     layer: Layer = field(repr=False)
+    selection: Selection | None = field(default=None, repr=False)
 
     def frame(self) -> gpd.GeoDataFrame:
         """The table with each epicentre's point."""
@@ -116,9 +118,11 @@ def section_of(
         table = table.sort_values("along_km", kind="stable")
     table = table[: filters.limit].reset_index(drop=True)
     table.attrs = {"rules": unified.rules.name, "scale": unified.rules.scale}
+    chosen = replace(filters, type=filters.type or EARTHQUAKE)
+    selection = Selection(chosen, unified.layer, unified.rules.name, strict)
     doubles = duplicates.in_selection(reader, _nearby(profile, filters), rules, strict)
     notes += [*_suspect_depths(table), *doubles.warnings()]
-    return Section(table, notes, profile, pd.concat(beside).dropna(), unified.layer)
+    return Section(table, notes, profile, pd.concat(beside).dropna(), unified.layer, selection)
 
 
 def _are_earthquakes(table: pd.DataFrame) -> pd.Series:

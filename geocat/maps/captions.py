@@ -28,8 +28,10 @@ def map_notes(
     events: pd.DataFrame, layer: Layer, say: Language, printed: bool = False
 ) -> list[str]:
     unplaced = int(events["latitude"].isna().sum())
+    rules = say("Rules: {name}", name=events.attrs["rules"]) if "rules" in events.attrs else ""
+    selection = events.attrs.get("selection")
     notes = [
-        say("Rules: {name}", name=events.attrs["rules"]) if "rules" in events.attrs else "",
+        selection.text(say) if selection else rules,
         say("Not shown, with no location: {n}", n=unplaced) if unplaced else "",
         say(APPROXIMATE_NOTE) if layer.approximate else "",
         say("Coasts: GSHHG. Towns: GeoNames") if printed else "",

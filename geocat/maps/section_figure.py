@@ -8,10 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from geocat.analysis.section_events import FIXED
+from geocat.common.figures import INK
 from geocat.common.language import Language
 from geocat.maps import lettering
 from geocat.maps.captions import default_title
 from geocat.maps.depth_section import depth_section
+from geocat.maps.key import FittedClasses
 from geocat.maps.labels import Labeller
 from geocat.maps.printed import draw_profile
 from geocat.maps.sheet import Sheet
@@ -28,16 +30,19 @@ def section_figure(section: "Section", say: Language, small_map: bool, width_mm:
     events, profile = section.table, section.profile
     events = events.assign(depth_fixed=events["depth_kind"] == FIXED)
     first, last = (_place(*end, say) for end in (profile.start, profile.end))
+    notes = [f"A: {first}; B: {last}"]
+    if section.selection:
+        notes.append(f"{section.selection.text(say)}.")
     figure = depth_section(
         events,
         profile,
         say,
-        Classes(),
+        FittedClasses(Classes().starts),  # as they are on the workbench's map beside it
         width_mm,
         title=default_title(events, say),
         tallest=1.15,  # other scales would misstate the dip
         room_above=(_MAP_SIZE[1] + 2 * _RIM) * small_map,
-        notes=[f"A: {first}; B: {last}", *[say("Coasts: GSHHG. Towns: GeoNames")] * small_map],
+        notes=[*notes, *[say("Coasts: GSHHG. Towns: GeoNames")] * small_map],
     )
     if small_map:
         page, under = figure.get_size_inches() * 72, figure.axes[0].get_position()
@@ -58,7 +63,7 @@ def _draw_map(axes: Axes, section: "Section", say: Language) -> None:
     sheet = Sheet(axes, band[:, 0], band[:, 1], grey=False)
     sheet.draw_base(rivers=False)
     sheet.draw_graticule(say)
-    for events, colour, size in ((section.beside, "#8a949b", 1.1), (section.table, "#c8372d", 1.5)):
+    for events, colour, size in ((section.beside, "#8a949b", 1.1), (section.table, INK, 1.5)):
         places = sheet.projected(events["longitude"], events["latitude"])
         is_many = len(places) > 4000
         axes.plot(*places.T, "o", ms=size, mew=0, color=colour, zorder=4, rasterized=is_many)

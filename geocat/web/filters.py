@@ -8,8 +8,11 @@ import shapely
 from fastapi import Depends, Query
 from pydantic import BaseModel, Field, FiniteFloat
 
+from geocat.analysis.selection_words import Selection
+from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.messages import marked, tr
+from geocat.model.event_types import EARTHQUAKE
 from geocat.rules import builtin_names
 from geocat.store.filters import Filters
 
@@ -68,6 +71,13 @@ class QueryParameters(FilterParameters):
     def under(self) -> dict[str, Any]:
         """The keywords `rules` and `strict`."""
         return {"rules": rules_named(self.rules), "strict": self.strict}
+
+    def selection(self, catalog: Catalog, only_earthquakes: bool = False) -> Selection:
+        """`only_earthquakes` is for a result that has no other kind unless `type` is given."""
+        filters, rules = self.filters(), catalog.rules(rules_named(self.rules))
+        if only_earthquakes:
+            filters = replace(filters, type=filters.type or EARTHQUAKE)
+        return Selection(filters, catalog.layer(rules.layer), rules.name, self.strict)
 
     def keywords(self) -> dict[str, Any]:
         """For `Catalog.query` and its like."""

@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from geocat.analysis.clusters.method import NEAREST_NEIGHBOUR
 from geocat.analysis.clusters.modes import fit_modes
 from geocat.analysis.clusters.roles import Summary
+from geocat.analysis.selection_words import Selection, with_selection
 from geocat.analysis.timeline import calendar_edges
 from geocat.common.figures import ACCENT, INK, MUTED, house_style, plot_figure, save_figure
 from geocat.common.language import Language
@@ -23,7 +24,12 @@ _STEPS_IN_A_CURVE = 2000
 
 
 def plot(
-    roles: pd.DataFrame, summary: Summary, path: str | PathLike[str], say: Language, dpi: int
+    roles: pd.DataFrame,
+    summary: Summary,
+    path: str | PathLike[str],
+    say: Language,
+    dpi: int,
+    selection: Selection | None = None,
 ) -> None:
     """`roles` needs time, cluster_role and, for nearest neighbour, lg_eta."""
     roles = roles[roles["cluster_role"].notna()]
@@ -42,7 +48,7 @@ def plot(
             _over_time(panels["C"], panels["S"], roles, say)
             if has_links:
                 _modes(panels["M"], roles["lg_eta"].dropna().to_numpy(), summary, say)
-        save_figure(figure, path, dpi, say)
+        save_figure(with_selection(figure, selection, say), path, dpi, say)
 
 
 def _title(summary: Summary, say: Language) -> str:

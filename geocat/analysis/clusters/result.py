@@ -10,6 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from geocat.analysis.clusters.roles import Summary
+from geocat.analysis.selection_words import Selection
 from geocat.common.language import Language
 from geocat.common.messages import tr
 from geocat.formats.writers import TABLE_FORMATS, Export, format_of, write
@@ -32,6 +33,7 @@ class Declustered:
     _fetch: Fetch = field(repr=False)
     mainshocks: bool = False  # whether `table` and `write` give only singles and mainshocks
     kinds_chosen: bool = False
+    selection: Selection | None = field(default=None, repr=False)  # None for a table in memory
 
     @cached_property
     def table(self) -> gpd.GeoDataFrame:
@@ -70,4 +72,4 @@ class Declustered:
         """Draw counts over time before and after, and for nearest neighbour the modes of lg η."""
         from geocat.analysis.clusters.figure import plot
 
-        plot(self.roles, self.summary, path, Language(lang), dpi)
+        plot(self.roles, self.summary, path, Language(lang), dpi, self.selection)

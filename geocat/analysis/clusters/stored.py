@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from geocat.analysis.clusters.method import Method
 from geocat.analysis.clusters.result import Declustered
 from geocat.analysis.clusters.roles import Summary, find_roles
+from geocat.analysis.selection_words import Selection
 from geocat.common import progress
 from geocat.common.language import Language
 from geocat.common.messages import tr
@@ -54,7 +55,7 @@ class Clusters:
         """`filters` choose the events that take part, but `mainshocks` those given back."""
         scope = replace(filters, mainshocks=False)
         with (
-            self._reader.reading(rules, strict) as (connection, event, _, layer),
+            self._reader.reading(rules, strict) as (connection, event, rule_set, layer),
             progress.step(tr("fetching events")),
         ):
             columns = (*origin.c[clusters.OF_ORIGINS], *event.c["m", "event_type"])
@@ -78,7 +79,10 @@ class Clusters:
                 clusters.require_state(connection, state)
                 yield from query.fetch_in_parts(connection, event, ids, rule_set, layer, for_tables)
 
-        return Declustered(roles, summary, notes, fetch, filters.mainshocks, bool(filters.type))
+        selection = Selection(scope, layer, rule_set.name, strict)
+        return Declustered(
+            roles, summary, notes, fetch, filters.mainshocks, bool(filters.type), selection
+        )
 
     def _store(
         self, roles: pd.DataFrame, summary: Summary, scope: Filters, state: clusters.State
@@ -105,10 +109,11 @@ class Clusters:
         """Draw the figure of the stored result."""
         from geocat.analysis.clusters.figure import plot
 
-        with self._database.transaction(snapshot=True) as connection:
-            summary = _summary(clusters.require_current(connection))
+        with self._reader.reading(None, False) as (connection, _, rules, layer):
+            row = clusters.require_current(connection)
             roles = clusters.members(connection, ("time", "cluster_role", "lg_eta"))
-        plot(roles, summary, path, Language(lang), dpi)
+        selection = Selection(Filters(**row.filters), layer, rules.name)
+        plot(roles, _summary(row), path, Language(lang), dpi, selection)
 
     def sequence(self, event_id: int) -> pd.DataFrame:
         """The events of this one's cluster, in order of time; none if it was not declustered.

@@ -1,6 +1,7 @@
 // The workbench: the top bar, and the screen that the address names. A screen is
 // screens/NAME.js, which exports `show(main, route)`, and screens/NAME.css.
 
+import { queryText } from "./shell/api.js";
 import "./shell/clicks.js";
 import { causeOf, isAbort, notify } from "./shell/dialogs.js";
 import { button, emptyState, fill, h, note } from "./shell/dom.js";
@@ -18,13 +19,13 @@ import {
 import { language, tr } from "./shell/words.js";
 
 const SCREENS = [
-  { name: "explore", title: tr("Explore") },
+  { name: "explore", title: tr("Explore"), selects: true },
   { name: "event", title: tr("Event"), hidden: true },
   { name: "import", title: tr("Import"), forEditors: true },
   { name: "review", title: tr("Review") },
   { name: "borders", title: tr("Borders") },
   { name: "rules", title: tr("Rules") },
-  { name: "analysis", title: tr("Analysis"), styledAs: "explore" },
+  { name: "analysis", title: tr("Analysis"), styledAs: "explore", selects: true },
   { name: "yearbook", title: tr("Yearbook"), forEditors: true },
   { name: "history", title: tr("History") },
 ];
@@ -33,6 +34,16 @@ const main = /** @type {HTMLElement} */ (document.getElementById("screen"));
 /** @type {Map<string, Promise<unknown>>} */
 const styles = new Map();
 let leaving = new AbortController();
+let selection = ""; // the query that Explore and Analysis share
+
+/** Point the bar's links at the present selection. It outlasts a look at one of its events. */
+function keepSelection() {
+  const { screen, query } = presentAddress();
+  const selecting = SCREENS.filter(({ selects }) => selects).map(({ name }) => name);
+  if (screen !== "event") selection = selecting.includes(screen) ? queryText(query) : "";
+  for (const name of selecting)
+    bar.querySelector(`a[href^="#/${name}"]`)?.setAttribute("href", `#/${name}${selection}`);
+}
 
 function drawBar() {
   const { screen } = presentAddress();
@@ -51,6 +62,7 @@ function drawBar() {
     languageSwitch(),
     account,
   );
+  keepSelection();
 }
 
 /** @param {string} name */
@@ -107,6 +119,7 @@ document.documentElement.lang = language;
 try {
   await startSession();
   addEventListener("hashchange", showScreen);
+  addEventListener("querychange", keepSelection);
   onSessionChange((hasOtherRights) => (hasOtherRights ? reopen() : drawBar()));
   showScreen();
 } catch (error) {

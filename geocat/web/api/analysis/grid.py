@@ -18,7 +18,7 @@ from geocat.web.api.analysis.files import FigureParameters, LayerFormat, written
 from geocat.web.api.explore.downloads import A_FILE, folder_for_answer, sent
 from geocat.web.context import Scratch, TheCatalog
 from geocat.web.filters import QueryParameters, Word, numbers
-from geocat.web.tables import TableLanguage
+from geocat.web.stating import TableFile
 
 router = APIRouter(prefix="/stats/grid")
 
@@ -47,7 +47,7 @@ class GridFigureParameters(GridParameters, FigureParameters):
     pass
 
 
-class GridFileParameters(GridParameters, TableLanguage):
+class GridFileParameters(GridParameters, TableFile):
     format: Literal[LayerFormat, "tif"] = Field("csv", description="`shp` comes as a zip")
 
 
@@ -124,7 +124,7 @@ def export_grid(
         export = replace(
             grid.export(asked.format), **asked.wording(catalog, asked.under()["rules"])
         )
-        return written(export, asked.format, "grid", scratch)
+        return written(asked.stated(export, catalog), asked.format, "grid", scratch)
     with folder_for_answer(scratch) as folder:
         grid.save(folder / "grid.tif")
         return sent(folder / "grid.tif")

@@ -13,7 +13,8 @@ from geocat.web.api.analysis.files import FigureParameters, LayerFormat, written
 from geocat.web.api.explore.downloads import A_FILE
 from geocat.web.context import Scratch, TheCatalog
 from geocat.web.filters import QueryParameters, Word, numbers
-from geocat.web.tables import TableLanguage, rows_of
+from geocat.web.stating import TableFile
+from geocat.web.tables import rows_of
 
 router = APIRouter(prefix="/section")
 
@@ -40,7 +41,7 @@ class SectionFigureParameters(SectionParameters, FigureParameters):
     width_mm: float = Field(170, ge=110, le=400)
 
 
-class SectionFileParameters(SectionParameters, TableLanguage):
+class SectionFileParameters(SectionParameters, TableFile):
     format: LayerFormat = Field("csv", description="`shp` comes as a zip")
 
 
@@ -78,7 +79,7 @@ def export_section(
     """All rows, as a table or a GIS layer."""
     wording = asked.wording(catalog, asked.under()["rules"])
     export = Export([asked.section(catalog).table], **wording)
-    return written(export, asked.format, "section", scratch)
+    return written(asked.stated(export, catalog), asked.format, "section", scratch)
 
 
 @router.get("/figure", response_class=Response, responses=A_FILE)

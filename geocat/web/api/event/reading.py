@@ -43,10 +43,12 @@ class Neighbour(BaseModel):
 
 
 @router.get("")
-def get_event(event_id: EventId, catalog: TheCatalog, rules: Rules = None) -> Event:
+def get_event(
+    event_id: EventId, catalog: TheCatalog, rules: Rules = None, strict: bool = False
+) -> Event:
     """An event with its solutions, their source rows, how it got its M, and its history."""
     with refusing():
-        record = catalog.record(event_id, rules_named(rules))
+        record = catalog.record(event_id, rules_named(rules), strict)
     steps = record.steps()
     return Event(
         event_id=record.event_id,

@@ -30,7 +30,7 @@ from geocat.web.api.explore.events import TableParameters
 from geocat.web.context import Scratch, TheCatalog
 from geocat.web.filters import class_starts
 from geocat.web.refusals import NotFound, TooLarge
-from geocat.web.tables import TableLanguage
+from geocat.web.stating import TableFile
 
 router = APIRouter()
 EVENTS_AT_ONCE = 10_000
@@ -43,7 +43,7 @@ _SENT_WHEN_WHOLE = (*MOST_EVENTS, "gpkg")
 _OWN_WRITERS = {"csv-excel": write_excel_csv, "gpkg": write_gpkg_in_parts}
 
 
-class ExportParameters(TableParameters, TableLanguage):
+class ExportParameters(TableParameters, TableFile):
     format: Format = Field(
         Format("csv"),
         description="`shp` comes as a zip. `csv-excel` has semicolons, decimal commas and a BOM",
@@ -77,6 +77,8 @@ def export_events(
         filters, **asked.under(), for_tables=is_table, at_once=EVENTS_AT_ONCE
     )
     export = Export(parts, classes, asked.origins, kinds_chosen=bool(filters.type), **wording)
+    if is_table:
+        export = asked.stated(export, catalog, only_earthquakes=False)
     with folder_for_answer(scratch) as folder:
         return _Download(export, asked.format, folder).response()
 

@@ -72,6 +72,18 @@ class MapView(BaseModel):
     histogram: list[Bin]
 
 
+class Selected(BaseModel):
+    count: int = Field(description="Of the events that pass the filters")
+    filters: list[str] = Field(description="A phrase for each")
+
+
+@router.get("/selection")
+def get_selection(asked: Annotated[QueryParameters, Query()], catalog: TheCatalog) -> Selected:
+    """The filters in words, as a saved figure states them."""
+    count = len(catalog.browser.select(asked.filters(), **asked.under()))
+    return Selected(count=count, filters=asked.selection(catalog).parts(Language(language())))
+
+
 @router.get("/view")
 def get_view(asked: Annotated[ViewParameters, Query()], catalog: TheCatalog) -> MapView:
     """The events in a map's frame, singly or as counts in cells, and a histogram of time."""

@@ -8,6 +8,7 @@ import * as declustering from "./analysis/declustering.js";
 import * as grid from "./analysis/grid.js";
 import * as recurrence from "./analysis/recurrence.js";
 import * as section from "./analysis/section.js";
+import { selectionLine } from "./analysis/selection.js";
 import { firstSteps } from "./explore.js";
 import { filterPanel } from "./explore/filters.js";
 import { State } from "./explore/state.js";
@@ -26,6 +27,9 @@ export async function show(main, { id, query, signal }) {
     query,
     Object.values(TABS).flatMap(({ names }) => names),
   );
+  // The maps here are of other sizes, so the frame that Explore showed stays as a plain box.
+  state.set({ follow: null });
+  recurrence.dropStepsWithSelection(state);
   const links = Object.values(TABS).map((one) =>
     h("a", { "aria-current": one === tab && "page" }, one.title),
   );
@@ -46,8 +50,8 @@ export async function show(main, { id, query, signal }) {
   const body = h("div", { class: `tab ${id}` });
   fill(
     main,
-    filterPanel(state, overview),
-    h("div", {}, tabs, doubles),
+    filterPanel(state, overview, { canFollow: false }),
+    h("div", {}, tabs, selectionLine({ state, overview, signal }), doubles),
     h("h1", { class: "unseen" }, tab.title),
     body,
   );

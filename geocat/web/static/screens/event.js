@@ -15,6 +15,7 @@ import { feltCard } from "./event/felt.js";
 import { historyCard } from "./event/history.js";
 import { solutionMap } from "./event/map.js";
 import { joinWithAnother } from "./event/neighbours.js";
+import { otherRulesNote } from "./event/rules.js";
 import { sequenceCard } from "./event/sequence.js";
 import { solutionsCard } from "./event/solutions.js";
 import { whyCard } from "./event/why.js";
@@ -23,7 +24,7 @@ import { whyCard } from "./event/why.js";
 /** @typedef {(edit: () => Promise<unknown>) => () => Promise<void>} Editing */
 
 /** @param {HTMLElement} main @param {import("../shell/route.js").Route} route */
-export async function show(main, { id, signal }) {
+export async function show(main, { id, query, signal }) {
   if (id === "new") return showAdding(main, signal);
   const path = `events/${id}`;
   /** @type {Quake} */
@@ -61,7 +62,7 @@ export async function show(main, { id, signal }) {
     const isMerged = event.event_id !== Number(id);
     const merged = tr("Event {old} is now part of event {new}.", { old: id, new: event.event_id });
     const title = heading(event, editing, signal);
-    fill(top, title, isMerged && note("info", merged));
+    fill(top, title, isMerged && note("info", merged), otherRulesNote(event, query, signal));
     doublesNote({ event_id: event.event_id }, signal).then((shown) => {
       if (shown && title.isConnected) top.append(shown);
     });

@@ -94,11 +94,19 @@ function keepGround(map, polar, signal) {
     map.getPane("ground")?.remove();
     map.on("layeradd", collect);
     geocat.drawBase(map, base);
+    if (map.getPane("cells")) drawShoresAbove(map, base);
     map.off("layeradd", collect);
   };
   // A screen sets its own view right after making the map, and only that view needs coasts.
   map.on("moveend", () => queueMicrotask(draw));
   queueMicrotask(draw);
+}
+
+/** A grid's cells would hide the coasts. @param {L.Map} map @param {any} base */
+function drawShoresAbove(map, { shores, units }) {
+  map.getPane("shores")?.remove();
+  const style = { ...geocat.pane(map, "shores", 395), color: "#33495a", weight: 0.8 };
+  L.polyline(geocat.decodePaths(shores, units), style).addTo(map);
 }
 
 /** Windows lie on a grid, so that small pans need no new one. @param {L.Map} map

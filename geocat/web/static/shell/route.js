@@ -16,6 +16,7 @@ export function presentAddress() {
 export function rememberQuery(query) {
   const path = location.hash.split("?")[0] || "#/explore";
   history.replaceState(null, "", path + queryText(query));
+  dispatchEvent(new Event("querychange"));
 }
 
 /** Show the present screen anew. */

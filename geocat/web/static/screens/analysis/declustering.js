@@ -45,7 +45,8 @@ export function show(body, context) {
 }
 
 /** @param {import("./parts.js").Context} context */
-function form({ state, signal }) {
+function form(context) {
+  const { state, signal } = context;
   const [usual, ...others] = Object.entries(METHODS);
   const methods = oneOf(state, "decluster_by", tr("Method"), [["", usual[1]], ...others]);
   const isUsed = (/** @type {string} */ name) =>
@@ -59,11 +60,7 @@ function form({ state, signal }) {
   const [scope, progress] = [h("p", { class: "muted" }), h("div")];
   const describe = () => {
     const texts = [
-      filters().length
-        ? tr(
-            "Only the events that pass the filters will take part, and no other will count as a mainshock.",
-          )
-        : tr("All earthquakes will take part."),
+      !filters().length && tr("All earthquakes will take part."),
       NOT_TAKEN.some((name) => name !== "mainshocks" && state.filters()[name]) &&
         tr("Another rule set and a number of rows do not apply here."),
       tr("The result is kept for everyone, in place of the last one."),
@@ -72,6 +69,20 @@ function form({ state, signal }) {
   };
   state.onChange(describe);
   describe();
+  const part = h("div");
+  const warning = tr(
+    "Only the events that pass the filters will take part, and no other will count as a mainshock.",
+  );
+  follow(
+    context,
+    part,
+    () => Object.fromEntries(filters()),
+    async (query, asking) => {
+      if (!filters().length) return null;
+      const found = await get("selection", query, asking);
+      return note("warning", warning, h("div", {}, h("b", {}, found.filters.join("; "))));
+    },
+  );
   const run = async () => {
     const given = Object.keys(SETTINGS).filter((name) => isUsed(name) && state.get(name));
     const order = {
@@ -90,7 +101,7 @@ function form({ state, signal }) {
   };
   const start = button(tr("Find the clusters"), run, { class: "primary" });
   const settings = h("div", { class: "settings" }, methods, fields, start);
-  return h("section", { class: "card stack" }, settings, scope, progress);
+  return h("section", { class: "card stack" }, settings, part, scope, progress);
 }
 
 /** @param {import("./parts.js").Context} context @param {AbortSignal} asking */

@@ -12,7 +12,7 @@ import { follow, noteList, numberField, savingButtons } from "./parts.js";
 export const title = tr("Grid");
 const NUMBERS = ["step", "nearest", "max_radius_km", "circle_km", "mc", "min_events"];
 export const names = ["value", "sample", "method", ...NUMBERS];
-const USUAL_CIRCLE_KM = 100;
+const [USUAL_CIRCLE_KM, USUAL_MAX_RADIUS_KM] = [100, 200];
 /** @type {[string, string][]} */
 const VALUES = [
   ["", tr("Number of events")],
@@ -95,7 +95,12 @@ function controls(state) {
   const fields = [
     own("step", tr("Step, °"), { least: 0.001, most: 90, usual: tr("automatic") }, () => true),
     own("nearest", tr("How many"), { ...counts, usual: 150 }, byNearest),
-    own("max_radius_km", tr("No further than, km"), { ...km, usual: tr("no limit") }, byNearest),
+    own(
+      "max_radius_km",
+      tr("No further than, km"),
+      { ...km, usual: USUAL_MAX_RADIUS_KM },
+      byNearest,
+    ),
     own("circle_km", tr("Radius, km"), { ...km, usual: USUAL_CIRCLE_KM }, inCircle),
     own("mc", "Mc", { least: -5, most: 12, usual: tr("automatic") }, isFitted),
     own("min_events", tr("Fewest above Mc"), { ...counts, usual: 50 }, isFitted),
@@ -120,6 +125,7 @@ function controls(state) {
     ...Object.fromEntries(
       fields.map(({ name, isUsed }) => [name, isUsed() ? state.get(name) : ""]),
     ),
+    ...(byNearest() && { max_radius_km: state.get("max_radius_km") || USUAL_MAX_RADIUS_KM }),
     ...(inCircle() && { circle_km: state.get("circle_km") || USUAL_CIRCLE_KM }),
   });
   const value = oneOf(state, "value", tr("Quantity"), VALUES);

@@ -1,15 +1,16 @@
 // The tab of completeness through time, and of the recurrence graph that may rest on it.
 
 import { get } from "../../shell/api.js";
+import { notify } from "../../shell/dialogs.js";
 import { button, fill, h, note } from "../../shell/dom.js";
 import { table } from "../../shell/table.js";
-import { count, number, parseNumber, sentence, tr } from "../../shell/words.js";
+import { count, number, parseNumber, tr } from "../../shell/words.js";
 import { group, typed } from "../explore/controls.js";
 import { TABLES } from "../explore/saving.js";
-import { figure, follow, noteList, numberField, savingButtons } from "./parts.js";
+import { figure, follow, noteList, numberField, phrase, savingButtons } from "./parts.js";
 
 export const title = tr("Completeness and recurrence");
-export const names = ["complete", "one_mc"];
+export const names = ["complete", "one_mc", "fixed_b"];
 const FORMATS = TABLES.filter(([format]) => /^(xlsx|csv|json)/.test(format));
 const AUTO = "auto";
 const marked = (/** @type {string} */ text) => text;
@@ -41,6 +42,23 @@ const STEPS = {
   advice: tr("Type each step as a year and an M, such as 1990 = 3; 1975 = 4."),
 };
 
+/** Steps hold only for the selection that gave them. @param {import("./parts.js").State} state */
+export function dropStepsWithSelection(state) {
+  const selection = () => JSON.stringify(Object.entries(state.filters()).sort());
+  let last = selection();
+  state.onChange(() => {
+    const [before, given] = [last, state.get("complete")];
+    last = selection();
+    if (last === before || !given || given === AUTO) return;
+    state.set({ complete: null });
+    const steps = STEPS.write(given);
+    notify(
+      tr("The selection has changed, so its steps are no longer used: {steps}", { steps }),
+      "info",
+    );
+  });
+}
+
 /** @param {HTMLElement} body @param {import("./parts.js").Context} context */
 export function show(body, context) {
   const { state, overview, signal } = context;
@@ -53,6 +71,7 @@ export function show(body, context) {
     ...state.filters(),
     complete: state.get("complete"),
     mc: state.get("complete") ? "" : state.get("one_mc"),
+    b: state.get("fixed_b"),
   });
   const second = card(tr("Recurrence"), fitControls(state), fits);
   fill(body, card(tr("Completeness through time"), steps), second);
@@ -60,6 +79,7 @@ export function show(body, context) {
 
   /** @param {string} complete */
   const use = (complete) => {
+    if (steps.ariaBusy) return; // those on show are of the selection before
     state.set({ complete });
     second.scrollIntoView();
   };
@@ -109,6 +129,11 @@ function fitControls(state) {
     most: 12,
     usual: tr("automatic"),
   });
+  const slope = numberField(state, "fixed_b", tr("Fixed slope b"), {
+    least: 0.1,
+    most: 5,
+    usual: tr("fitted"),
+  });
   const drop = button(tr("Do without steps"), () => state.set({ complete: null }));
   const about = h("p", { class: "muted" });
   state.watch(["complete"], () => {
@@ -122,7 +147,12 @@ function fitControls(state) {
     ];
     fill(about, texts.filter(Boolean).join(" "));
   });
-  return h("div", { class: "stack" }, h("div", { class: "settings" }, steps, mc, drop), about);
+  return h(
+    "div",
+    { class: "stack" },
+    h("div", { class: "settings" }, steps, mc, slope, drop),
+    about,
+  );
 }
 
 /** A line for each region. @param {any[]} rows @param {(row: any) => string} regionName
@@ -163,7 +193,7 @@ function fitTable(rows, regionName) {
   const named = (row) => {
     /** @type {string[]} */
     const remarks = row.remark?.split("; ") ?? [];
-    const said = remarks.map((text) => sentence(REMARKS.includes(text) ? tr(text) : text));
+    const said = remarks.map((text) => phrase(REMARKS.includes(text) ? tr(text) : text));
     return [regionName(row), said.map((text) => h("small", { class: "remark" }, text))].flat();
   };
   /** @type {[string, (row: any) => string][]} */
@@ -171,7 +201,9 @@ function fitTable(rows, regionName) {
     ["Mc", ({ mc }) => number(mc, 1)],
     [tr("Events above Mc"), ({ n }) => (n == null ? "" : count(n))],
     ["b", withError("b", (b) => number(b, 3))],
+    ["a", ({ a }) => number(a, 2)],
     [tr("Events a year"), withError("rate", rough)],
+    [tr("Years covered"), ({ years }) => (years == null ? "" : number(+years.toFixed(1)))],
     ["γ", ({ gamma }) => number(gamma, 2)],
     ["A10", ({ a10 }) => rough(a10)],
   ];

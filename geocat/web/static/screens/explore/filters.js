@@ -26,7 +26,7 @@ const DATES = {
 };
 
 /** @param {State} state @param {any} overview */
-export function filterPanel(state, overview) {
+export function filterPanel(state, overview, { canFollow = true } = {}) {
   const clear = button(tr("Clear all"), () => state.clearFilters(), { class: "quiet" });
   /** @param {Choice[]} choices */
   const named = (choices) =>
@@ -49,7 +49,7 @@ export function filterPanel(state, overview) {
       someOf(state, "type", tr("Kind of event"), named(overview.kinds)),
     ),
     mainshocksFilter(state),
-    group(tr("Place"), placeControls(state)),
+    group(tr("Place"), placeControls(state, canFollow)),
     rarer(state, overview),
   );
 }

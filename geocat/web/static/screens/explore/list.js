@@ -7,8 +7,9 @@ import { count, number, term, time, tr } from "../../shell/words.js";
 
 const PAGE = 50;
 
-/** @param {any} overview @returns {import("../../shell/table.js").Column<any>[]} */
-function columnsOf({ regions, scale }) {
+/** @param {import("./state.js").State} state @param {any} overview
+ * @returns {import("../../shell/table.js").Column<any>[]} */
+function columnsOf(state, { regions, scale }) {
   const names = new Map(regions.map((/** @type {any} */ { code, name }) => [code, name]));
   /** @param {string} title @param {string} key */
   const numeric = (title, key, decimals = 2) => ({
@@ -19,7 +20,7 @@ function columnsOf({ regions, scale }) {
   });
   /** @param {any} row */
   const link = ({ event_id, time: when, time_precision }) =>
-    h("a", { href: `#/event/${event_id}` }, time(when.replace(/\.\d+/, ""), time_precision));
+    h("a", { href: state.eventAddress(event_id) }, time(when.replace(/\.\d+/, ""), time_precision));
   /** @param {any} row */
   const size = ({ m, m_reason }) =>
     m === null
@@ -48,7 +49,7 @@ function columnsOf({ regions, scale }) {
 /** @param {import("./state.js").State} state @param {any} overview
  * @param {(row: any) => void} onHover is given null when the pointer leaves */
 export function eventList(state, overview, onHover) {
-  const columns = columnsOf(overview);
+  const columns = columnsOf(state, overview);
   const [holder, position] = [h("div", { class: "rows" }), h("span", { class: "grow" })];
   /** @type {any[]} */
   let rows = [];

@@ -98,7 +98,7 @@ export function eventMap(holder, state, signal, onHover, isTaken = () => false) 
   map.on("mouseout movestart", () => pointAt(undefined));
   map.on("click", ({ layerPoint }) => {
     const i = eventAt(layerPoint);
-    if (i !== undefined) location.hash = `#/event/${points.event_id[i]}`;
+    if (i !== undefined) location.hash = state.eventAddress(points.event_id[i]);
   });
 
   return {

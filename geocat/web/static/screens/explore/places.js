@@ -20,8 +20,8 @@ export const KINDS = {
 /** @param {number} x */
 const longitude = (x) => number(Math.abs(x) > 180 ? onEarth(x) : x);
 
-/** @param {State} state */
-export function placeControls(state) {
+/** @param {State} state @param {boolean} canFollow whether the place may be the map's frame */
+export function placeControls(state, canFollow) {
   const about = h("div");
   const clear = button(tr("Remove"), () => state.set(cleared([...PLACES, "follow"])));
   const reach = tr("Distance from the centre or line, km");
@@ -46,7 +46,7 @@ export function placeControls(state) {
     clear,
   );
   const follow = toggle(state, "follow", tr("Only what the map shows"), () => ({ bbox: null }));
-  return h("div", { class: "stack" }, about, radius, actions, follow);
+  return h("div", { class: "stack" }, about, radius, actions, canFollow && follow);
 }
 
 /** @param {Shape} shape */

@@ -51,8 +51,11 @@ export function formatList(formats, onChoice) {
 }
 
 /** The formats of a table. On a Russian page a spreadsheet is in Russian, unless that is unticked.
- * @param {Formats} formats @param {(format: string) => void} [onChoice] */
-export function tableChoice(formats, onChoice) {
+ * @param {Formats} formats @param {(format: string) => void} [onChoice]
+ * @param {boolean} [isStated] whether the column with the selection starts ticked */
+export function tableChoice(formats, onChoice, isStated = true) {
+  const stated = h("input", { type: "checkbox", checked: isStated });
+  const stating = h("label", {}, stated, tr("State the selection in a last column"));
   const russian = h("input", { type: "checkbox" });
   const wording = h("label", {}, russian, tr("Headings and names in Russian"));
   let [format, wanted] = ["", language === "ru"];
@@ -60,10 +63,16 @@ export function tableChoice(formats, onChoice) {
     format = chosen;
     russian.disabled = !["xlsx", "csv-excel"].includes(format);
     russian.checked = !russian.disabled && wanted;
+    stated.disabled = format === "kml" || !TABLES.some(([one]) => one === format);
     onChoice?.(format);
   });
   russian.onchange = () => (wanted = russian.checked);
-  return { body: [list, wording], query: () => ({ format, lang: russian.checked ? "ru" : null }) };
+  const query = () => ({
+    format,
+    lang: russian.checked ? "ru" : null,
+    state_selection: (stated.checked && !stated.disabled) || null,
+  });
+  return { body: [list, wording, stating], query };
 }
 
 export function languageChoice() {
@@ -97,9 +106,10 @@ export async function saveFile(title, body, path, query, signal) {
 /** @param {State} state @param {AbortSignal} signal */
 export function downloadEvents(state, signal) {
   const origins = h("input", { type: "checkbox" });
-  const choice = tableChoice([...TABLES, ...BULLETINS], (format) => {
-    origins.disabled = BULLETINS.some(([one]) => one === format);
-  });
+  /** @param {string} format */
+  const onChoice = (format) => (origins.disabled = BULLETINS.some(([one]) => one === format));
+  // A list of events is often imported elsewhere, where a further column is in the way.
+  const choice = tableChoice([...TABLES, ...BULLETINS], onChoice, false);
   const query = () => ({
     ...state.filters(),
     sort: state.get("sort"),

@@ -1,5 +1,6 @@
 // What is selected and how it is shown. It lives in the address, under the API's own names.
 
+import { queryText } from "../../shell/api.js";
 import { rememberQuery } from "../../shell/route.js";
 
 export const PLACES = ["bbox", "near", "along", "within", "radius_km"];
@@ -81,6 +82,11 @@ export class State {
   /** The selection and the map's view, for a link to another screen. */
   selection() {
     return { ...this.filters(), map: this.get("map"), follow: this.get("follow") };
+  }
+
+  /** An event's page is told the rules that were chosen here. @param {number} id */
+  eventAddress(id) {
+    return `#/event/${id}${queryText({ rules: this.get("rules"), strict: this.get("strict") })}`;
   }
 
   all() {

@@ -1,0 +1,18 @@
+"""Downloads that state their selection."""
+
+from pydantic import Field
+
+from geocat.analysis.selection_words import StatedExport
+from geocat.catalog import Catalog
+from geocat.formats.writers import Export
+from geocat.web.filters import QueryParameters
+from geocat.web.tables import TableLanguage
+
+
+class TableFile(QueryParameters, TableLanguage):
+    state_selection: bool = Field(False, description="Add a last column that says what was chosen")
+
+    def stated(self, export: Export, catalog: Catalog, only_earthquakes: bool = True) -> Export:
+        if not self.state_selection:
+            return export
+        return StatedExport(**vars(export), selection=self.selection(catalog, only_earthquakes))
