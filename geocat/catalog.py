@@ -43,12 +43,12 @@ from geocat.rules.advice import rule_warnings
 from geocat.rules.form import Entry, region_rules, with_region_rules
 from geocat.rules.loader import RulesLike
 from geocat.rules.stored import RulesChanged, means_in_use, require_version, upgrade_notes
-from geocat.store import journal, measured, query, sources
+from geocat.store import journal, measured, query, sources, tables
 from geocat.store.backup import back_up
 from geocat.store.browsing import Browser
 from geocat.store.bulk import Ids
 from geocat.store.check import differences
-from geocat.store.coverage import coverage_table
+from geocat.store.coverage import coverage_of, coverage_table
 from geocat.store.derivation import derive
 from geocat.store.descriptions import Regions, Years, describe
 from geocat.store.event_search import EventSearch
@@ -487,6 +487,14 @@ class Catalog:
     def years(self) -> list[int]:
         """The years in which there is an event."""
         return self._reader.years()
+
+    def covered_years(self, rules: RulesLike | None = None) -> dict[str, list[int]]:
+        """For each region, the years that are covered from start to end."""
+        with self.database.transaction(snapshot=True) as connection:
+            rule_set = find_rules(connection, rules)
+            layer = stored_layer(connection, rule_set.layer)
+            found = coverage_of(connection, tables.event, layer, rules=rule_set)
+        return {code: found.years(code) for code in layer.region_codes}
 
     def stats(
         self, *, rules: RulesLike | None = None, strict: bool = False, **filters: Any

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from geocat.analysis.recurrence import BIN
+from geocat.common.messages import marked
 
 # As they stand in a table's remark and on a figure.
 TOO_FEW = "too few events: b needs 50 at or above Mc, not all equal"
@@ -18,7 +19,23 @@ MISFIT = "the Gutenberg–Richter law does not fit"
 UNSTEADY = "the rate is not steady: completeness may change with time"
 BY_REGION = "γ and A10 are given by region"
 NO_AREA = "no A10: the selection is not a whole region or zone"
-DOUBTS = (TOO_FEW, ROUGH, MISFIT, UNSTEADY)
+BENT = marked("b is bent: M comes from a curved conversion")
+NO_CLASSES = marked("no γ or A10: M is not on the MLH scale, and too few classes are reported")
+NO_CLASS_STEPS = marked("no γ or A10: the steps are in M, which is not on the MLH scale")
+NOT_COVERED = marked("no rate: no source covers this place in the selected time")
+NOTHING_COMMON = marked("no rate: the regions have no covered time in common")
+COMMON_TIME = marked("only the time that is covered in all the regions is counted")
+PART_UNCOVERED = marked("some events lie where no source covers, so the rate may be too low")
+MANY_GAPS = marked("many years are not covered: if they were quiet, the rate is too high")
+LIMITED = marked("no rate: only the first events are selected")
+FIXED = marked("b is fixed")
+NEEDS_MC = marked("too few events to find Mc: give it")
+NONE_ABOVE = marked("no events at or above Mc")
+DOUBTS = (TOO_FEW, ROUGH, MISFIT, UNSTEADY, BENT, MANY_GAPS)
+REMARKS = (
+    *(*DOUBTS, BY_REGION, NO_AREA, NO_CLASSES, NO_CLASS_STEPS, NOT_COVERED, NOTHING_COMMON),
+    *(COMMON_TIME, PART_UNCOVERED, LIMITED, FIXED, NEEDS_MC, NONE_ABOVE),
+)
 ENOUGH_EVENTS = 200
 
 # Magnitudes made from tenths of a class fill bins of 0.1 unevenly. Ks fills groups of four bins
@@ -31,6 +48,8 @@ _SLICES, _FEWEST_SLICES = 40, 4
 _FEWEST_YEARS = 3  # one sequence of aftershocks can fill half of a shorter time
 _MOST_Z = 3.2  # about 1% for the largest among all splits
 _MOST_RATIO = 1.5
+_MANY_GAPS = 5
+SPARSE_A_YEAR = 3  # events; beside a year of no more, an empty one is no surprise
 
 
 def law_fits(values: ArrayLike, threshold: float) -> bool:
@@ -84,6 +103,14 @@ def rate_is_steady(times: ArrayLike, years: Mapping[int, float]) -> bool:
 def _trimmed_mean(counts: NDArray[np.int64]) -> float:
     cut = len(counts) // 5
     return float(np.sort(counts)[cut : len(counts) - cut].mean())
+
+
+def has_many_gaps(years: Mapping[int, float], of_events: ArrayLike) -> bool:
+    """Whether many gaps follow years of so few events that they may be only quiet years."""
+    known = np.array(sorted(years))
+    before_gaps = known[:-1][np.diff(known) > 1]
+    counts = [np.count_nonzero(np.asarray(of_events) == year) for year in before_gaps]
+    return bool(sum(count <= SPARSE_A_YEAR for count in counts) >= _MANY_GAPS)
 
 
 def doubts_of(m: ArrayLike, times: ArrayLike, mc: float, years: Mapping[int, float]) -> list[str]:

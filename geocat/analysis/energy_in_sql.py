@@ -20,7 +20,7 @@ from sqlalchemy import (
     select,
 )
 
-from geocat.analysis.energy import LG_JOULES_FROM_M, class_line
+from geocat.analysis.energy import LG_JOULES_FROM_M, class_line, gives_class
 from geocat.model.scales import ENERGY_CLASSES, PLAIN_CLASS, REGIONAL_CLASSES
 from geocat.regions import Layer
 from geocat.rules import RuleSet
@@ -52,12 +52,14 @@ def summed(
     year, m = func.date_part("year", origin.c.time, type_=Double).label("year"), event.c.m
 
     def sums(k: Sql, *which: Sql) -> pd.DataFrame:
+        lg_joules = func.coalesce(k, slope * m + intercept) if gives_class(rules.scale) else k
+        is_known = m.is_not(None) | k.is_not(None) if gives_class(rules.scale) else k.is_not(None)
         keys = event.c.region, year, event.c.event_type
         query = select(
             *keys,
             func.count().label("events"),
-            func.count().filter(m.is_not(None) | k.is_not(None)).label("class_events"),
-            _joules(func.coalesce(k, slope * m + intercept)).label("class_j"),
+            func.count().filter(is_known).label("class_events"),
+            _joules(lg_joules).label("class_j"),
             func.count(m).label("magnitude_events"),
             _joules(LG_JOULES_FROM_M[0] * m + LG_JOULES_FROM_M[1]).label("magnitude_j"),
         ).join_from(event, origin, origin.c.id == event.c.origin_id)

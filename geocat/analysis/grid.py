@@ -34,7 +34,7 @@ class Grid:
     notes: list[str]  # what was left out, and what to beware of
     lattice: Lattice
     options: GridOptions
-    years: float  # over which A10 is a rate
+    years: float  # over which A10 is a rate, at the median node; the column `years` has each one's
     events: pd.DataFrame = field(repr=False)
     layer: Layer = field(repr=False)
 

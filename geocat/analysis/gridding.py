@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from geocat.analysis import grid_options as why
-from geocat.analysis.doubts import rate_is_steady
+from geocat.analysis.curved import bends_b
+from geocat.analysis.doubts import BENT, NO_CLASSES, NOT_COVERED, rate_is_steady
+from geocat.analysis.energy import gives_class
 from geocat.analysis.footprint import Footprint, Mask
 from geocat.analysis.grid import Grid
 from geocat.analysis.grid_options import GridOptions
@@ -15,6 +17,7 @@ from geocat.analysis.node_values import NodeValues
 from geocat.analysis.samples import Cells, Circles, Nearest
 from geocat.analysis.selection import statistics_of
 from geocat.analysis.statistics import Statistics
+from geocat.analysis.sums import left_out_of_sum
 from geocat.common import progress
 from geocat.common.errors import GeocatError
 from geocat.common.messages import tr, trn
@@ -32,7 +35,7 @@ from geocat.store.tables import origin
 _LEAST_SHARE = 0.1  # of a cell or circle; a smaller part is measured too roughly
 _FAR_KM = 300
 _HIGH_MC = 5  # about class 13
-_ESTIMATES = ("radius_km", "max_m", "mc", "n", "b", "b_error", "class_10")
+_ESTIMATES = ("radius_km", "max_m", "mc", "n", "b", "b_error", "class_10", "years")
 
 
 def grid_of(
@@ -63,7 +66,17 @@ def make_grid(statistics: Statistics, options: GridOptions, filters: Filters | N
         replace(filters, bbox=None) if options.by_cell else filters, statistics.layer
     )
     inside = footprint.holds(*lattice.nodes)
-    found = _estimates(events, lattice, inside, options)
+    covered = _covered_years(events, statistics)
+    values = NodeValues(
+        events,
+        options.method,
+        options.min_events,
+        options.mc,
+        options.mc_correction,
+        covered,
+        statistics.scale,
+    )
+    found = _estimates(events, values, lattice, inside, options)
     if options.by_cell:
         whole, share = lattice.areas_km2(), footprint.share_of_cells(lattice.sides)
         inside = (share > 0) | (found["events"] > 0)
@@ -74,17 +87,34 @@ def make_grid(statistics: Statistics, options: GridOptions, filters: Filters | N
         x, y = lattice.nodes[:, known]
         share[known] = footprint.share_of_circles(x, y, radius[known])
     area = np.where((share >= _LEAST_SHARE) & (whole > 1e-6), whole * share, np.nan)
-    years = sum(statistics.years.values())
-    table = _table(found, area, years if filters.limit is None else np.nan, inside, options)
+    table = _table(found, area, filters.limit is not None, inside, options)
     table.insert(0, "longitude", np.round((lattice.nodes[0] + 180) % 360 - 180, 9))
     table.insert(0, "latitude", lattice.nodes[1])
     notes = [
         *statistics.notes,
         *_notes(table, options, unplaced, unrated.sum(), len(events)),
     ]
+    notes += _on_scale(table, events, options, statistics.scale)
+    if outside := int(np.isnan(covered).sum()):
+        notes.append(
+            tr("events outside the covered time, which are counted but not fitted: {n}", n=outside)
+        )
     if not options.value or options.shown == "a10":
-        notes += _on_activity(table, events, statistics.years)
+        notes += _on_activity(table, events[covered > 0], statistics)
+    rated = table["years"][table["a10"].notna()]
+    years = float(rated.median()) if len(rated) else sum(statistics.years.values())
     return Grid(table, notes, lattice, options, years, events, statistics.layer)
+
+
+def _covered_years(events: pd.DataFrame, statistics: Statistics) -> Floats:
+    """As `NodeValues` takes them."""
+    years, times = np.zeros(len(events)), decimal_years(events["time"])
+    places, codes = pd.factorize(events["region"])
+    for place, code in enumerate([None, *codes], -1):
+        if spans := statistics.covered_in(code):
+            rows = places == place
+            years[rows] = np.where(spans.holds(times[rows]), spans.duration, np.nan)
+    return years
 
 
 def _places(events: pd.DataFrame) -> Floats:
@@ -105,7 +135,7 @@ def _lattice(places: Floats, filters: Filters, options: GridOptions) -> Lattice:
 
 
 def _estimates(
-    events: pd.DataFrame, lattice: Lattice, inside: Mask, options: GridOptions
+    events: pd.DataFrame, values: NodeValues, lattice: Lattice, inside: Mask, options: GridOptions
 ) -> dict[str, Floats]:
     places, wanted = _places(events), np.flatnonzero(inside)
     sampler: Cells | Nearest | Circles
@@ -115,9 +145,6 @@ def _estimates(
         sampler = Circles(lattice, places, wanted, options.circle_km)
     else:
         sampler = Cells(lattice, places)
-    values = NodeValues(
-        events, options.method, options.min_events, options.mc, options.mc_correction
-    )
     found = {name: np.full(len(lattice), np.nan) for name in _ESTIMATES}
     found |= {name: np.zeros(len(lattice)) for name in ("events", "energy_j")}
     batches = progress.each(tr("computing the grid"), sampler.batches)
@@ -128,8 +155,9 @@ def _estimates(
 
 
 def _table(
-    found: dict[str, Floats], area: Floats, years: float, inside: Mask, options: GridOptions
+    found: dict[str, Floats], area: Floats, is_limited: bool, inside: Mask, options: GridOptions
 ) -> pd.DataFrame:
+    years = np.full(len(area), np.nan) if is_limited else found["years"]
     too_far = found["radius_km"] > (options.max_radius_km or np.inf)
     causes = {
         why.OUTSIDE: ~inside,
@@ -140,7 +168,9 @@ def _table(
         why.TOO_FEW: found["n"] < options.min_events,
         why.ALL_EQUAL: np.isnan(found["b"]),
         why.NO_AREA: np.isnan(area),
-        why.LIMITED: np.full(len(area), np.isnan(years)),
+        why.LIMITED: np.full(len(area), is_limited),
+        NOT_COVERED: np.isnan(years),
+        NO_CLASSES: np.isnan(found["class_10"]),
     }
     reason = np.select(list(causes.values()), np.arange(len(causes)), -1)
     columns = {
@@ -159,7 +189,9 @@ def _table(
         del columns["radius_km"]
     table = pd.DataFrame(columns).astype({"events": "Int64", "n": "Int64"})
     remark = pd.array(list(causes), "str").take(reason, allow_fill=True)
-    return table.assign(method=options.method, remark=remark)
+    return table.assign(
+        method=options.method, remark=remark, years=np.where(table["a10"].notna(), years, np.nan)
+    )
 
 
 def _notes(
@@ -192,12 +224,47 @@ def _notes(
     return notes
 
 
-def _on_activity(table: pd.DataFrame, events: pd.DataFrame, years: dict[int, float]) -> list[str]:
-    """A10 is a rate over all the years, which an uneven catalogue makes too low."""
+def _on_scale(
+    table: pd.DataFrame, events: pd.DataFrame, options: GridOptions, scale: str
+) -> list[str]:
+    """What the rule set's conversions do to the values."""
+    notes = []
+    if bends_b(events[events["m"] >= table["mc"][table["b"].notna()].median()]):
+        notes.append(tr(BENT))
+    if (table["remark"] == NO_CLASSES).any():
+        notes.append(tr(NO_CLASSES))
+    if options.method == "class" and not gives_class(scale) and events["k"].isna().any():
+        notes.append(left_out_of_sum("class", events["k"].isna().sum(), scale))
+    return notes
+
+
+def _on_activity(table: pd.DataFrame, events: pd.DataFrame, statistics: Statistics) -> list[str]:
+    """A10 is a rate over all the covered years, which an uneven catalogue makes too low."""
+    notes = []
+    if uncovered := int((table["remark"] == NOT_COVERED).sum()):
+        notes.append(tr("nodes with no A10, as no source covers their region: {n}", n=uncovered))
     if table["a10"].isna().all():
-        return []
-    usual_mc, notes = table["mc"][table["a10"].notna()].median(), []
-    if not rate_is_steady(decimal_years(events["time"][events["m"] >= usual_mc]), years):
+        return notes
+    least, most = (round(float(one), 2) for one in (table["years"].min(), table["years"].max()))
+    if least != most:
+        notes.append(
+            tr(
+                "the covered time differs between nodes, from {least} to {most} years; "
+                "each A10 is over its own",
+                least=least,
+                most=most,
+            )
+        )
+    usual_mc = table["mc"][table["a10"].notna()].median()
+    above = events[events["m"] >= usual_mc]
+    # Regions that are covered alike are tested together.
+    codes = {None if pd.isna(code) else code for code in above["region"].unique()}
+    spans = {code or "": statistics.covered_in(code) for code in codes}
+    kinds = {code: list(spans.values()).index(one) for code, one in spans.items()}
+    if not all(
+        rate_is_steady(decimal_years(some["time"]), list(spans.values())[kind].shares())
+        for kind, some in above.groupby(above["region"].fillna("").map(kinds))
+    ):
         notes.append(
             tr(
                 "the rate of events above Mc is not steady, but A10 takes all the selected years "

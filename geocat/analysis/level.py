@@ -1,5 +1,7 @@
 """The seismicity level of a year on the scale СОУС'09 (Saltykov et al. 2016)."""
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import floor, nan, sqrt
 from os import PathLike
@@ -16,7 +18,12 @@ from geocat.model.lettering import skeleton
 from geocat.regions import Layer
 
 FEWEST_YEARS = 10
-MOSTLY_EMPTY = "most years have no events in the region"
+MOSTLY_EMPTY = marked("not graded: most years have no events in the region")
+UNCOVERED = marked("not graded: no source covers the region for the whole year")
+UNCLASSED = marked("not graded: M is not on the MLH scale, and some events have no class")
+DEFAULT = "default"
+# The first and last year, for all regions; or by region, with DEFAULT for the rest.
+Base = Sequence[int] | Mapping[str, Sequence[int]]
 # The yearbook finds this region's catalogue too sparse and uneven.
 UNGRADED_REGIONS = ("east_european_platform",)
 _HEADINGS = {
@@ -55,23 +62,56 @@ def grade(f: float) -> str:
 
 
 def level_of(energies: pd.Series, year: int, region: str = "") -> Level:
-    """`energies` has each year of the base period, the graded one included."""
+    """`energies` has each year of the base period, the graded one included if it is covered."""
     n = len(energies)
     if region in UNGRADED_REGIONS:
         return Level(n, remark="not graded: the region's catalogue is too sparse and uneven")
-    if not energies.get(year, 0):
+    if year not in energies.index:
+        return Level(n, remark=UNCOVERED)
+    if not energies[year]:
         return Level(n, remark="not graded: no events in this year")
     if n < FEWEST_YEARS:
         return Level(n, remark="not graded: fewer than 10 years")
+    if (energies == 0).mean() > 0.5:
+        return Level(n, remark=MOSTLY_EMPTY)
     # Equal sums must tie, in whatever order they were added up.
     f = float((energies <= energies[year] * (1 + 1e-12)).mean())
     # The year's true place is anywhere within one step below F.
     in_doubt = grade(f - 1 / n + 1e-6) != grade(f)
     remark = "too few years to resolve the grade" if in_doubt else None
-    # Such years more likely lie outside the catalogue than were quiet, and they push F up.
-    if (energies == 0).mean() > 0.5:
-        remark = MOSTLY_EMPTY
     return Level(n, f, sqrt(f * (1 - f) / n), grade(f), remark)
+
+
+def parse_base(texts: Iterable[str]) -> dict[str, tuple[int, int]]:
+    """
+    >>> parse_base(["1962-2016", "arctic=1965,2016"])
+    {'default': (1962, 2016), 'arctic': (1965, 2016)}
+    """
+    periods = {}
+    for text in texts:
+        region, _, years = text.rpartition("=")
+        found = re.fullmatch(r"\s*(-?\d+)\s*[-–:,]\s*(-?\d+)\s*", years)
+        if not found or int(found[1]) > int(found[2]):
+            raise GeocatError(tr("{text!r} is not two years such as 1962-2016", text=text))
+        if (region := region.strip() or DEFAULT) in periods:
+            raise GeocatError(tr("{text!r} is a second base period for its region", text=text))
+        periods[region] = int(found[1]), int(found[2])
+    return periods
+
+
+def base_by_region(base: Base | None, layer: Layer) -> dict[str, Sequence[int]]:
+    """The checked period of each region that has one."""
+    given = base if isinstance(base, Mapping) else {DEFAULT: base} if base else {}
+    periods = {}
+    for name, years in given.items():
+        code = name if name == DEFAULT else layer.code_of(name)
+        if code not in (DEFAULT, *layer.region_codes):
+            raise GeocatError(unknown(marked("region"), name, layer.region_codes))
+        if years[0] > years[1]:
+            raise GeocatError(tr("the base period ends before it starts"))
+        periods[code] = years
+    usual = periods.pop(DEFAULT, None)
+    return dict.fromkeys(layer.region_codes, usual) | periods if usual else periods
 
 
 def read_energies(path: str | PathLike[str], layer: Layer) -> pd.DataFrame:

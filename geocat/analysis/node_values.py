@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from geocat.analysis.energy import class_line, joules
+from geocat.analysis.energy import class_line, gives_class, joules
 from geocat.analysis.lattice import Floats
 from geocat.analysis.recurrence import BIN
 from geocat.analysis.samples import Rows, Samples
 from geocat.model.classes import shown
 
+_MOST_UNCOVERED = 0.1  # the share of a node's fitted events that may lie in uncovered regions
 _REPORTED_SHARE = 0.9  # with fewer reported classes, the line in K comes from that in M
 
 
@@ -57,15 +58,27 @@ class _Fits:
 class NodeValues:
     """Called with samples of `events`, gives a column for each of their values.
 
-    `class_10` is the number of events of class 10 ± 0.5 on the fitted line.
+    `class_10` is the number of events of class 10 ± 0.5 on the fitted line. `years` has the
+    covered time of each event's region: 0 if there is none, and NaN for an event outside it,
+    which is counted but not fitted.
     """
 
     def __init__(
-        self, events: pd.DataFrame, method: str, fewest: int, mc: float | None, correction: float
+        self,
+        events: pd.DataFrame,
+        method: str,
+        fewest: int,
+        mc: float | None,
+        correction: float,
+        years: Floats,
+        scale: str,
     ) -> None:
         self._fewest, self._mc, self._correction = fewest, mc, correction
-        self._joules = joules(events, method).fillna(0).to_numpy(float)
+        self._joules = joules(events, method, scale).fillna(0).to_numpy(float)
         m, k = events["m"].to_numpy(float), events["k"].to_numpy(float)
+        self._every_m = _Bins(m) if np.isnan(years).any() else None
+        m, self._from_m = np.where(np.isnan(years), np.nan, m), gives_class(scale)
+        self._yearly = 1 / np.where(years > 0, years, np.inf)
         codes, scales = pd.factorize(events["energy_class"], use_na_sentinel=False)
         self._lines, line_of_scale = np.unique(
             [*map(class_line, scales), class_line(None)], axis=0, return_inverse=True
@@ -73,7 +86,8 @@ class NodeValues:
         self._line = line_of_scale[codes].astype(np.int8)
         slope, intercept = self._lines[self._line].T
         self._is_reported = ~np.isnan(k + m)
-        self._m, self._k = _Bins(m), _Bins(np.where(self._is_reported, k, slope * m + intercept))
+        from_m = slope * m + intercept if self._from_m else np.nan
+        self._m, self._k = _Bins(m), _Bins(np.where(self._is_reported, k, from_m))
 
     def __call__(self, samples: Samples) -> dict[str, Floats]:
         count, events = len(samples.nodes), samples.events
@@ -86,19 +100,31 @@ class NodeValues:
         else:
             start = np.full(count, round(self._mc / BIN), float)
         fits = _Fits.above(counts, self._m, start, self._fewest)
-        greatest = self._m.levels[::-1][(counts[:, ::-1] > 0).argmax(axis=1)]
+        bins = self._every_m or self._m
+        every = bins.histograms(owners, events, count) if self._every_m else counts
+        greatest = bins.levels[::-1][(every[:, ::-1] > 0).argmax(axis=1)]
         energy = np.bincount(owners, self._joules[events], count)
         return {
             "events": samples.sizes.astype(float),
             "radius_km": np.broadcast_to(samples.radius_km, count),
             "energy_j": np.where((energy > 0) | (samples.sizes == 0), energy, np.nan),
-            "max_m": np.where(rated > 0, shown(greatest * BIN), np.nan),
+            "max_m": np.where(every.any(axis=1), shown(greatest * BIN), np.nan),
             "mc": shown(start * BIN),
             "n": np.where(np.isnan(start), np.nan, fits.n),
             "b": fits.slope,
             "b_error": fits.error,
             "class_10": self._class_10(owners, events, rated, start, fits),
+            "years": self._years(owners, events, start, fits.n),
         }
+
+    def _years(self, owners: Rows, events: Rows, start: Floats, n: NDArray[np.int64]) -> Floats:
+        """The time that gives the right rate if each event counts over its own region's."""
+        bins = self._m.of_event[events]
+        fitted = (bins >= (start - self._m.lowest)[owners]) & (bins < self._m.count)
+        owners, yearly = owners[fitted], self._yearly[events[fitted]]
+        covered = np.bincount(owners[yearly > 0], minlength=len(n))
+        is_known = (covered > 0) & (covered >= (1 - _MOST_UNCOVERED) * n)
+        return (covered / np.where(is_known, np.bincount(owners, yearly, len(n)), np.nan)).round(9)
 
     def _class_10(
         self, owners: Rows, events: Rows, rated: Rows, start: Floats, by_m: _Fits
@@ -110,6 +136,8 @@ class NodeValues:
         found = _on_line(by_m.n, by_m.slope / slope, slope * (start - 0.5) * BIN + intercept)
         reported = np.bincount(owners[self._is_reported[events]], minlength=count)
         in_classes = (reported / np.maximum(rated, 1) >= _REPORTED_SHARE) & ~np.isnan(found)
+        if not self._from_m:
+            found = np.full(count, np.nan)
         if not in_classes.any():
             return found
         counts = self._k.histograms(owners, events, count)

@@ -1,7 +1,7 @@
 """Completeness and the slope of the recurrence graph, for values binned to 0.1."""
 
 from dataclasses import dataclass
-from math import log, nan, sqrt
+from math import log, log10, nan, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +47,21 @@ def fit_above(values: ArrayLike, threshold: float) -> Fit | None:
     return Fit(
         threshold, len(above), slope, log(10) * slope**2 * above.std() / sqrt(len(above) - 1)
     )
+
+
+def fit_with_slope(values: ArrayLike, threshold: float, slope: float) -> Fit | None:
+    """The line of a given slope, which has no error. None if no value reaches the threshold."""
+    count = int((_bins(values) >= _bins(threshold)).sum())
+    return Fit(threshold, count, slope, nan) if count else None
+
+
+def a_value(rate: float, b: float, mc: float) -> float:
+    """The a of lg N(≥ M) = a − b·M, given the events a year from Mc up.
+
+    >>> a_value(100, 0.9, 3)
+    4.7
+    """
+    return log10(rate) + b * mc
 
 
 def maximum_curvature(values: ArrayLike) -> float:

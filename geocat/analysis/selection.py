@@ -7,6 +7,8 @@ import pandas as pd
 from sqlalchemy import Connection, FromClause
 
 from geocat.analysis.energy_in_sql import summed
+from geocat.analysis.spans import Covered, Spans, in_any
+from geocat.analysis.sparse_years import sparse_years
 from geocat.analysis.statistics import Statistics, event_columns
 from geocat.analysis.sums import Sums
 from geocat.common.messages import trn
@@ -19,6 +21,7 @@ from geocat.regions.measures import area_km2
 from geocat.rules import RuleSet
 from geocat.rules.loader import RulesLike
 from geocat.store import query
+from geocat.store.coverage import coverage_of
 from geocat.store.filters import Filters, names, period
 from geocat.store.reader import HasDatabase, Reader
 
@@ -28,19 +31,26 @@ def statistics_of(
 ) -> Statistics:
     """The selected events, with what each statistic needs of them."""
     reader, parts = Reader.of(catalog), []
-    with collected() as remarks:
-        for unified in reader.select_in_parts(filters, rules, strict, for_tables=True):
+    with collected() as remarks, reader.reading(rules, strict) as moment:
+        connection, event, rule_set, layer = moment
+        ids = query.matching(connection, event, layer, filters)
+        for unified in query.fetch_in_parts(connection, event, ids, rule_set, layer, True, None):
             parts.append(event_columns(unified))
-    events, layer = pd.concat(parts, ignore_index=True), unified.layer
-    events, notes = _earthquakes(events.assign(events=1), filters)
+        covered = _covered(connection, event, filters, rule_set, layer)
+        sparse = sparse_years(connection, layer, rule_set, filters.source)
+    events, notes = _earthquakes(pd.concat(parts, ignore_index=True).assign(events=1), filters)
     return Statistics(
         events.drop(columns="events"),
         layer,
-        _years(reader.years(), filters),
+        in_any(covered.values()).shares(),
         _regions(layer, filters),
         _areas(layer, filters),
         remarks + notes + duplicates.in_selection(reader, filters, rules, strict).warnings(),
         _period(filters),
+        covered,
+        rule_set.scale,
+        filters.limit is not None,
+        sparse,
     )
 
 
@@ -50,10 +60,28 @@ def sums_of(
     """The selected events' energy by region and year, summed in the database."""
     with collected() as remarks:
         table = summed(connection, event, filters, rules, layer)
-    # With no filters the sums have met every year, which spares a second pass.
-    known = sorted(set(table["year"])) if filters == Filters() else query.years(connection)
+    covered = _covered(connection, event, filters, rules, layer)
     table, notes = _earthquakes(table, filters)
-    return Sums(table, layer, _years(known, filters), _regions(layer, filters), remarks + notes)
+    years, regions = in_any(covered.values()).shares(), _regions(layer, filters)
+    return Sums(table, layer, years, regions, remarks + notes, covered, rules.scale)
+
+
+def _covered(
+    connection: Connection, event: FromClause, filters: Filters, rules: RuleSet, layer: Layer
+) -> Covered:
+    """The covered part of the filters' period, in each region that they let through."""
+    coverage = coverage_of(connection, event, layer, filters.source, rules)
+    codes = _regions(layer, filters) if filters.region or filters.zone else coverage.regions
+    selected = _period(filters)
+    return {code: _spans(coverage.spans(code)).within(*selected) for code in codes}
+
+
+def _spans(instants: np.ndarray) -> Spans:
+    last = instants[:, 1] - np.timedelta64(1, "us")
+    ends = decimal_years(as_series(instants.ravel())).reshape(-1, 2)
+    # A last event at the very start of a year is dated by its year alone, and stands for all of it.
+    ends[:, 1] += last == last.astype("datetime64[Y]")
+    return Spans.of(ends)
 
 
 def _earthquakes(table: pd.DataFrame, filters: Filters) -> tuple[pd.DataFrame, list[str]]:
@@ -76,24 +104,6 @@ def _earthquakes(table: pd.DataFrame, filters: Filters) -> tuple[pd.DataFrame, l
 def _regions(layer: Layer, filters: Filters) -> list[str]:
     zones = layer.zones[layer.zones["code"].isin(names(filters.zone))]
     return names(filters.region) or list(dict.fromkeys(zones["parent"])) or layer.region_codes
-
-
-def _years(known: list[int], filters: Filters) -> dict[int, float]:
-    """The share of each known year that lies in the filters' period."""
-    shares = {}
-    for year in known:
-        first, after = (
-            np.datetime64(one - 1970, "Y").astype("datetime64[us]") for one in (year, year + 1)
-        )
-        start = max(
-            [first, *(period(one)[0] for one in (filters.year, filters.start) if one is not None)]
-        )
-        end = min(
-            [after, *(period(one)[1] for one in (filters.year, filters.end) if one is not None)]
-        )
-        if end > start:
-            shares[year] = float((end - start) / (after - first))
-    return shares
 
 
 def _period(filters: Filters) -> tuple[float, float]:

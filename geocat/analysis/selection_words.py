@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from geocat.common.language import Language
+from geocat.common.messages import speaking, tr
 from geocat.formats.writers import Export
 from geocat.model.columns import free_name
 from geocat.regions import Layer
@@ -37,31 +38,36 @@ class Selection:
 
     def text(self, say: Language) -> str:
         """'Selection: Baikal; 2016; M ≥ 3. Rules: gsras'."""
-        parts = "; ".join(self.parts(say)) or say("the whole catalogue")
-        text = say("Selection: {filters}", filters=parts)
+        with speaking(say.code):
+            parts = "; ".join(self.parts(say)) or tr("the whole catalogue")
+            text = tr("Selection: {filters}", filters=parts)
         return f"{text}. {say('Rules: {name}', name=self.rules)}" if self.rules else text
 
     def parts(self, say: Language) -> list[str]:
         """A phrase for each filter."""
+        with speaking(say.code):
+            return self._parts(say)
+
+    def _parts(self, say: Language) -> list[str]:
         given = self.filters
         start, end = (None if one is None else str(one) for one in (given.start, given.end))
         kinds = [] if ALL_TYPES in names(given.type) else names(given.type)
-        first = say("the first {n} by {order}", n=given.limit, order=_order(given, say))
+        order = ", ".join(names(given.sort)) or tr("time")
         parts = [
             self._outlines(say),
             given.year is not None and say.number(given.year),
-            start and say("from {date}", date=_date(start, say)),
-            end and say("up to {date}", date=_date(end, say)),
+            start and tr("from {date}", date=_date(start, say)),
+            end and tr("up to {date}", date=_date(end, say)),
             _limits("M", given.min_m, given.max_m, say),
             (depths := _limits("h", given.min_depth, given.max_depth, say))
             and f"{depths} {say('km')}",
             *_places(given, say),
-            given.agency and say("agency {names}", names=", ".join(names(given.agency))),
-            kinds and say("kind: {names}", names=", ".join(map(say, kinds))),
-            given.source is not None and say("import no. {id}", id=given.source),
-            given.mainshocks and say("mainshocks and single events"),
-            self.strict and say("without the fallback rules"),
-            given.limit is not None and first,
+            given.agency and tr("agency {names}", names=", ".join(names(given.agency))),
+            kinds and tr("kind: {names}", names=", ".join(map(say, kinds))),
+            given.source is not None and tr("import no. {id}", id=given.source),
+            given.mainshocks and tr("mainshocks and single events"),
+            self.strict and tr("without the fallback rules"),
+            given.limit is not None and tr("the first {n} by {order}", n=given.limit, order=order),
         ]
         return [part for part in parts if isinstance(part, str) and part]
 
@@ -80,10 +86,6 @@ def _date(text: str, say: Language) -> str:
     return say.time(f"{day} {clock}") if "." not in day else text
 
 
-def _order(given: Filters, say: Language) -> str:
-    return ", ".join(names(given.sort)) or say("time")
-
-
 def _limits(symbol: str, low: float | None, high: float | None, say: Language) -> str:
     if low is None:
         return "" if high is None else f"{symbol} ≤ {say.number(high)}"
@@ -97,13 +99,13 @@ def _places(given: Filters, say: Language) -> Iterator[str]:
     if given.bbox is not None:
         west, south, east, north = map(say.number, given.bbox)
         box = {"latitudes": f"{south}…{north}", "longitudes": f"{west}…{east}"}
-        yield say("latitude {latitudes}°, longitude {longitudes}°", **box)
+        yield tr("latitude {latitudes}°, longitude {longitudes}°", **box)
     if given.near is not None:
-        yield say("within {km} km of {place}", km=km, place=_point(*given.near[::-1], say=say))
+        yield tr("within {km} km of {place}", km=km, place=_point(*given.near[::-1], say=say))
     if given.along is not None:
-        yield say("within {km} km of the line {shape}", km=km, shape=_shape(given.along, say))
+        yield tr("within {km} km of the line {shape}", km=km, shape=_shape(given.along, say))
     if given.within is not None:
-        yield say("inside the polygon {shape}", shape=_shape(given.within, say))
+        yield tr("inside the polygon {shape}", shape=_shape(given.within, say))
 
 
 def _point(longitude: float, latitude: float, say: Language) -> str:
@@ -147,4 +149,5 @@ class StatedExport(Export):
 
     def headings(self, table: pd.DataFrame) -> list[str]:
         *others, last = super().headings(table)
-        return [*others, Language(self.lang)("Selection") if self.lang == "ru" else last]
+        with speaking(self.lang):
+            return [*others, tr("Selection") if self.lang == "ru" else last]

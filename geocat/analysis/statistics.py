@@ -9,13 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geocat.analysis import doubts
 from geocat.analysis import recurrence as rec
-from geocat.analysis.completeness.record import Record
 from geocat.analysis.completeness.results import Groups
 from geocat.analysis.completeness.steps import ALL as ALL
 from geocat.analysis.completeness.steps import GivenSteps
-from geocat.analysis.doubts import BY_REGION, NO_AREA, TOO_FEW, doubts_of
-from geocat.analysis.energy import class_line, joules, yearly_sums
+from geocat.analysis.curved import bends_b, from_curve
+from geocat.analysis.energy import class_line, gives_class, joules, usual_method, yearly_sums
+from geocat.analysis.group import Group
+from geocat.analysis.level import Base
+from geocat.analysis.spans import Covered, Spans, in_all, in_any
 from geocat.analysis.statistic import FEWEST_FOR_CURVE, FEWEST_FOR_HISTOGRAM
 from geocat.analysis.statistic import Statistic as Statistic
 from geocat.analysis.sums import Sums
@@ -32,6 +35,7 @@ from geocat.rules.in_numpy import best_of_each_event
 _RECURRENCE_COLUMNS = (
     *("region", "events", "mc_curvature", "mc_stability", "mc", "mc_method", "n", "b", "b_error"),
     *("gamma", "gamma_error", "a10", "years", "area_km2", "remark"),
+    *("a", "rate", "rate_error"),
 )
 
 
@@ -52,6 +56,7 @@ def event_columns(unified: Unified) -> pd.DataFrame:
         m=shown(unified.derived["m_exact"]),
         m_exact=unified.derived["m_exact"],
         k=best_of_each_event(classes.assign(rank=rank))["value"],
+        from_curve=from_curve(unified.derived["m_rule"], unified.rules),
     )
 
 
@@ -61,22 +66,34 @@ class Statistics:
 
     events: pd.DataFrame
     layer: Layer
-    # For each year in which the whole catalogue has an event, the share of it that was selected.
+    # The share of each year that is selected, and covered in any of the regions.
     years: dict[int, float]
     regions: list[str]  # those asked for
     areas: dict[str, float] | None = None  # None: whole regions
     notes: list[str] = field(default_factory=list)
     period: tuple[float, float] = (-np.inf, np.inf)  # that of the filters, in decimal years
+    covered: Covered | None = None  # None: `years` hold for every region
+    scale: str = "M"  # what the rule set's M is an estimate of
+    is_limited: bool = False  # to the first so many events, which have no rate
+    sparse: Covered = field(default_factory=dict)  # see `sparse_years`
+
+    def covered_in(self, region: str | None) -> Spans:
+        """The selected time that some source covers in a region, or outside them all."""
+        spans = Spans.of_years(self.years) if self.covered is None else self.covered.get(region)
+        return (spans or Spans()).within(*self.period)
+
+    def _covered_where(self, events: pd.DataFrame) -> list[Spans]:
+        codes = events["region"].unique()
+        return [self.covered_in(None if pd.isna(code) else code) for code in codes]
 
     def within(self, region: str | None = None, year: int | None = None) -> "Statistics":
         """Only one region's events, or one year's, or both."""
         part = self
         if region is not None:
-            part = replace(
-                part, events=part.events[part.events["region"] == region], regions=[region]
-            )
+            events, years = self.events[self.events["region"] == region], self.covered_in(region)
+            part = replace(part, events=events, years=years.shares(), regions=[region])
         if year is not None:
-            years = {one: share for one, share in self.years.items() if one == year}
+            years = {one: share for one, share in part.years.items() if one == year}
             period = (max(year, self.period[0]), min(year + 1, self.period[1]))
             events = part.events[part.events["year"] == year]
             part = replace(part, events=events, years=years, period=period)
@@ -84,30 +101,36 @@ class Statistics:
 
     def as_one(self) -> "Statistics":
         """All events as one group, whatever their region."""
-        return replace(self, events=self.events.assign(region=ALL), regions=[ALL])
+        common = in_all(filter(None, self._covered_where(self.events)))
+        events = self.events.assign(region=ALL)
+        return replace(self, events=events, regions=[ALL], covered={ALL: common})
 
     def sums(self) -> Sums:
         """The energy by region and year."""
-        return Sums(yearly_sums(self.events), self.layer, self.years, self.regions, self.notes)
+        table = yearly_sums(self.events, self.scale)
+        covered = {code: self.covered_in(code) for code in self.regions}
+        return Sums(table, self.layer, self.years, self.regions, self.notes, covered, self.scale)
 
     def energy(self, method: str | None = None) -> Statistic:
         """By region and year; with no `method`, both sums."""
         table, notes = self.sums().energy(method)
-        drawn = method or "class"
-        events = self.events.assign(energy_j=joules(self.events, drawn)).dropna(subset="energy_j")
+        drawn = method or usual_method(self.scale)
+        events = self.events.assign(energy_j=joules(self.events, drawn, self.scale)).dropna(
+            subset="energy_j"
+        )
         enough = len(events) >= FEWEST_FOR_CURVE
         return Statistic(table, notes, "energy", (events, drawn, self.layer), enough)
 
     def level(
         self,
         year: int | None = None,
-        base: tuple[int, int] | None = None,
+        base: Base | None = None,
         energies: str | PathLike[str] | None = None,
     ) -> Statistic:
-        """The level of a year, by default the last, among the years of `base`."""
+        """The level of a year, among the covered years of `base`. See `Sums.level`."""
         return self.sums().level(year, base, energies)
 
-    def _groups(self) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    def _groups(self) -> tuple[dict[str, Group], list[str]]:
         """The events with an M by region, and all together if they are not one region's; notes."""
         rated = self.events.dropna(subset="m")
         groups = {code: rated[rated["region"] == code] for code in self.regions}
@@ -116,18 +139,31 @@ class Statistics:
             groups[ALL] = rated
         unrated = len(self.events) - len(rated)
         left_out = trn("left out {n} event with no M", "left out {n} events with no M", unrated)
-        return groups, [*self.notes, left_out]
+        found = {code: Group.of(some, self._covered_where(some)) for code, some in groups.items()}
+        notes = [*self.notes, left_out]
+        for code, group in found.items():
+            if outside := group.total - len(group.events):
+                text = trn(
+                    "left out {n} event outside the covered time",
+                    "left out {n} events outside the covered time",
+                    outside,
+                )
+                notes.append(f"{code}: {text}")
+        return found, notes
 
     def _groups_in_time(self) -> Groups:
-        groups, notes = self._groups()
-        times = pd.Series(decimal_years(self.events["time"]), self.events.index)
-        shared = (self.years, self.period, (times.min(), times.max()))
-        records = {
-            code: Record(times[some.index].to_numpy(), some["m_exact"].to_numpy(), *shared)
-            for code, some in groups.items()
-            if len(some)
-        }
-        return Groups(records, self.layer, self._area, notes)
+        counted, sparse = (
+            self,
+            {code: one for code, one in self.sparse.items() if self.covered_in(code)},
+        )
+        if sparse:
+            added = {code: in_any([self.covered_in(code), one]) for code, one in sparse.items()}
+            counted = replace(self, covered={**(self.covered or {}), **added})
+        groups, notes = counted._groups()
+        if any(one.within(*self.period) for one in sparse.values()):
+            notes.append(tr("under a step, the empty years of a sparse list count as quiet ones"))
+        groups = {code: group for code, group in groups.items() if group.total}
+        return Groups(groups, self.layer, self._area, notes, self.scale)
 
     def _area(self, region: str) -> float | None:
         if self.areas is None:
@@ -138,55 +174,64 @@ class Statistics:
         """The steps of Mc through time, for each region. `recurrence` takes the result."""
         return self._groups_in_time().completeness()
 
-    def recurrence(self, mc: float | None = None, complete: GivenSteps | None = None) -> Statistic:
+    def recurrence(
+        self, mc: float | None = None, complete: GivenSteps | None = None, b: float | None = None
+    ) -> Statistic:
         """For each region with events, and for all events together if they are not one region's.
 
         With `complete`, the fit is Weichert's (1980). It is `{1990: 3, 1975: 4}`, the same as
         text, the result or table of `completeness`, a file of that table, or "auto".
+        `b` fixes the slope, so that a few events are enough for a rate.
         """
+        if b is not None and not 0.1 <= b <= 5:
+            raise GeocatError(tr("a fixed b is from 0.1 to 5"))
         if complete is not None:
             if mc is not None:
                 raise GeocatError(tr("give one Mc or steps of completeness, not both"))
-            return self._groups_in_time().recurrence(complete)
+            return self._groups_in_time().recurrence(complete, b)
         if mc is not None and not abs(mc - shown(mc)) < 1e-9:
             raise GeocatError(tr("Mc must be a multiple of 0.1"))
         groups, notes = self._groups()
         table = pd.DataFrame(
-            [self._recurrence_row(*pair, mc) for pair in groups.items()],
+            [self._recurrence_row(*pair, mc, b) for pair in groups.items()],
             columns=_RECURRENCE_COLUMNS,
         )
         table = table.astype(
             {"n": "Int64", "area_km2": "Int64", "remark": "str", "mc_method": "str"}
         )
-        values = {code: some["m"] for code, some in groups.items()}
+        values = {code: group.events["m"] for code, group in groups.items()}
         fitted = bool(table["b"].notna().any())
         return Statistic(table, notes, "recurrence", (values, self.layer), fitted)
 
     def _recurrence_row(
-        self, region: str, events: pd.DataFrame, mc: float | None
+        self, region: str, group: Group, mc: float | None, b: float | None
     ) -> dict[str, Any]:
-        m = events["m"].to_numpy()
+        events, m = group.events, group.events["m"].to_numpy()
         row: dict[str, Any] = {"region": region, "events": len(m)}
         mc, method = rec.completeness(m) if mc is None else (mc, "given")
-        fit = None if np.isnan(mc) else rec.fit_above(m, mc)
-        if fit is None:
-            return row | {"remark": TOO_FEW}
+        if np.isnan(mc):
+            return row | {"remark": doubts.NEEDS_MC if b else doubts.TOO_FEW}
+        if not (fit := rec.fit_with_slope(m, mc, b) if b else rec.fit_above(m, mc)):
+            return row | {"remark": doubts.NONE_ABOVE if b else doubts.TOO_FEW}
         row |= {"mc_curvature": rec.maximum_curvature(m), "mc_stability": rec.b_stability(m)}
         row |= {"mc": mc, "mc_method": method, "n": fit.n, "b": fit.slope, "b_error": fit.error}
-        doubts = doubts_of(m, decimal_years(events["time"]), mc, self.years)
+        years = group.covered.duration
+        if years and not self.is_limited:
+            rate = fit.n / years
+            row |= {"years": years, "a": rec.a_value(rate, fit.slope, mc)}
+            row |= {"rate": rate, "rate_error": rate / fit.n**0.5}
+        remarks = _doubts(group, fit, bool(b)) + group.remarks + [doubts.LIMITED] * self.is_limited
         if region == ALL:
-            return row | {"remark": "; ".join([*doubts, BY_REGION])}
-        in_classes = _class_fit(events, fit, method == "given")
-        row |= {"gamma": in_classes.slope, "gamma_error": in_classes.error}
-        if (area := self._area(region)) is None:
-            return row | {"remark": "; ".join([*doubts, NO_AREA])}
-        years = sum(self.years.values())
-        return row | {
-            "a10": rec.activity(in_classes, years, area),
-            "years": years,
-            "area_km2": round(area),
-            "remark": "; ".join(doubts) or None,
-        }
+            remarks.append(doubts.BY_REGION)
+        elif not (in_classes := _class_fit(events, fit, method == "given", self.scale)):
+            remarks.append(doubts.NO_CLASSES)
+        else:
+            row |= {"gamma": in_classes.slope, "gamma_error": in_classes.error}
+            if (area := self._area(region)) is None:
+                remarks.append(doubts.NO_AREA)
+            elif years:
+                row |= {"a10": rec.activity(in_classes, years, area), "area_km2": round(area)}
+        return row | {"remark": "; ".join(remarks) or None}
 
     def counts(self, classes: Classes | None = None, histogram: bool = False) -> Statistic:
         """By year and class, with each year's smallest M and Mc; or by M, with `histogram`."""
@@ -226,11 +271,22 @@ def _of_known(measure: Callable[[Any], float], values: pd.Series) -> float:
     return measure(values.dropna())
 
 
-def _class_fit(events: pd.DataFrame, by_m: rec.Fit, keep_mc: bool) -> rec.Fit:
+def _doubts(group: Group, fit: rec.Fit, is_fixed: bool) -> list[str]:
+    events, years = group.events, group.covered.shares()
+    found = doubts.doubts_of(events["m"], decimal_years(events["time"]), fit.threshold, years)
+    if is_fixed:
+        found = [doubts.FIXED, *(one for one in found if one == doubts.UNSTEADY)]
+    elif bends_b(events[events["m"] > fit.threshold - rec.BIN / 2]):
+        found.append(doubts.BENT)
+    return found + [doubts.MANY_GAPS] * doubts.has_many_gaps(years, events["year"])
+
+
+def _class_fit(events: pd.DataFrame, by_m: rec.Fit, keep_mc: bool, scale: str) -> rec.Fit | None:
     """The line in energy classes: fitted to them if nearly all events have one, else from M's."""
     slope, intercept = class_line(events["energy_class"].iloc[0])
-    if events["k"].notna().mean() >= 0.9:
-        k = events["k"].fillna(slope * events["m"] + intercept)
+    from_m, is_fixed = gives_class(scale), np.isnan(by_m.error)
+    if events["k"].notna().mean() >= 0.9 and not (from_m and is_fixed):
+        k = events["k"].fillna(slope * events["m"] + intercept) if from_m else events["k"].dropna()
         threshold = (
             k[events["m"] < by_m.threshold].quantile(0.99) + rec.BIN
             if keep_mc
@@ -238,5 +294,7 @@ def _class_fit(events: pd.DataFrame, by_m: rec.Fit, keep_mc: bool) -> rec.Fit:
         )
         if fit := rec.fit_above(k, float(shown(k.min() if np.isnan(threshold) else threshold))):
             return fit
+    if not from_m:
+        return None
     lowest = slope * (by_m.threshold - rec.BIN / 2) + intercept
     return rec.Fit(lowest + rec.BIN / 2, by_m.n, by_m.slope / slope, by_m.error / slope)

@@ -1,6 +1,5 @@
 """`geocat stats` and `geocat yearbook`."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -21,6 +20,7 @@ from geocat.cli.options import (
     numbers,
     open_catalog,
 )
+from geocat.common.errors import GeocatError
 from geocat.common.messages import tr
 
 if TYPE_CHECKING:
@@ -78,7 +78,12 @@ def level(
     filters: FilterFlags,
     out: StatsFlags,
     base: Annotated[
-        str | None, Option(metavar="FIRST-LAST", help="The base period. The default is all years.")
+        list[str] | None,
+        Option(
+            metavar="[REGION=]FIRST-LAST",
+            help="The base period, of all regions or of one; it may be repeated. "
+            "The default is the covered years up to the graded one.",
+        ),
     ] = None,
     energies: Annotated[
         Path | None, Option(help="Older sums: a table of region, year, energy_j.")
@@ -88,12 +93,12 @@ def level(
 
     Example: geocat stats level --year 2016 --base 1962-2016 --energies older.csv
     """
-    found = re.fullmatch(r"(-?\d+)\s*[-–:,]\s*(-?\d+)", base or "")
-    period = (int(found[1]), int(found[2])) if found else None
-    if base and (period is None or period[0] > period[1]):
-        raise BadParameter(
-            tr("{text!r} is not two years such as 1962-2016", text=base), param_hint="--base"
-        )
+    from geocat.analysis.level import parse_base
+
+    try:
+        period = parse_base(base or ())
+    except GeocatError as error:
+        raise BadParameter(str(error), param_hint="--base") from error
     given = filters.given()
     year = given.pop("year", None)
     out.report(out.summed(given).level(year, period, energies))
@@ -113,14 +118,18 @@ def recurrence(
             "1990=3,1975=4, a file from `stats completeness`, or auto.",
         ),
     ] = None,
+    b: Annotated[
+        float | None,
+        Option("--b", help="Fix the slope, so that a few events are enough for a rate."),
+    ] = None,
 ) -> None:
-    """Estimate Mc, b, γ and A10 for each region.
+    """Estimate Mc, a, b, the yearly rate, γ and A10 for each region.
 
     Example: geocat stats recurrence --region kamchatka --plot recurrence.pdf
     """
     from geocat.analysis.doubts import UNSTEADY
 
-    found = out.selected(filters.given()).recurrence(mc, complete)
+    found = out.selected(filters.given()).recurrence(mc, complete, b)
     if complete is None and found.table["remark"].str.contains(UNSTEADY).any():
         found.notes.append(
             tr("the rate is not steady, so b and A10 may be wrong: see `geocat stats completeness`")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from geocat.analysis.energy import joules
+from geocat.analysis.energy import joules, usual_method
 from geocat.analysis.statistic import Statistic
 from geocat.analysis.statistics import Statistics, event_columns
 from geocat.analysis.sums import Sums
@@ -39,6 +39,10 @@ class Edition:
     @property
     def title(self) -> str:
         return self.settings.title or self.say("Earthquakes in {year}", year=self.year)
+
+    @property
+    def energy_method(self) -> str:
+        return usual_method(self.rules.scale)
 
     def name_of(self, code: str) -> str:
         return self.names.get(code) or self.say(code)
@@ -97,7 +101,11 @@ def divide(
     is_quake = table["event_type"] == EARTHQUAKE
     groups = _groups(table, limit)
     statistics = Statistics(
-        event_columns(unified)[is_quake], layer, {year: 1.0}, layer.region_codes
+        event_columns(unified)[is_quake],
+        layer,
+        {year: 1.0},
+        layer.region_codes,
+        scale=unified.rules.scale,
     )
     level = sums.level(year, settings.base, settings.energies)
     present = set(table["region"].dropna())
@@ -105,7 +113,7 @@ def divide(
     edition = Edition(
         *(year, say, settings, layer, unified.rules, outline_names(layer, say)),
         folders={code: _folder_name(code, number) for number, code in enumerate(codes, 1)},
-        summary=_summary(statistics.events, level.table, codes),
+        summary=_summary(statistics.events, level.table, codes, usual_method(unified.rules.scale)),
         balance=_balance(table["region"], groups, layer),
     )
     is_printed = is_quake & (limit.isna() | (table["m"] >= limit))
@@ -144,17 +152,19 @@ def _balance(regions: pd.Series, groups: pd.Series, layer: Layer) -> pd.DataFram
     return table.assign(all_events=table.sum(axis="columns")).rename_axis("region").reset_index()
 
 
-def _summary(quakes: pd.DataFrame, levels: pd.DataFrame, codes: list[str]) -> pd.DataFrame:
-    quakes = quakes.assign(energy_j=joules(quakes, "class"))
+def _summary(
+    quakes: pd.DataFrame, levels: pd.DataFrame, codes: list[str], method: str
+) -> pd.DataFrame:
+    quakes = quakes.assign(energy_j=joules(quakes, method))
     groups = {code: quakes[quakes["region"] == code] for code in codes}
     groups |= {NO_REGION: quakes[quakes["region"].isna()], TOTAL: quakes}
     rows = [
-        (code, len(some), some["m"].max(), some["energy_j"].sum(min_count=1), "class")
+        (code, len(some), some["m"].max(), some["energy_j"].sum(min_count=1), method)
         for code, some in groups.items()
         if len(some) or code != NO_REGION
     ]
     table = pd.DataFrame(rows, columns=["region", "events", "max_m", "energy_j", "method"])
-    graded = levels[["region", "f", "f_error", "n", "level", "remark"]]
+    graded = levels[["region", "f", "f_error", "n", "level", "remark", "base"]]
     return table.merge(graded, how="left").astype({"n": "Int64"})
 
 

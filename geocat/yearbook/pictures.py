@@ -60,7 +60,7 @@ def draw_figures(edition: Edition, part: Part, root: Path, work: Path) -> Drawn:
     whole = own if part.region else own.as_one()
     statistics = {
         "counts": own.counts(settings.classes),
-        "energy": whole.energy("class"),
+        "energy": whole.energy(edition.energy_method),
         "recurrence": whole.recurrence(),
     }
     if part.region and part.level.table["f"].notna().any():

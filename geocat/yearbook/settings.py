@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from geocat.analysis.level import Base, base_by_region
 from geocat.common.errors import GeocatError, unknown
 from geocat.common.files import read_bytes
 from geocat.common.messages import marked, tr
@@ -25,11 +26,15 @@ def _numbers(value: Any) -> bool:
     )
 
 
+def _is_period(value: Any) -> bool:
+    return _numbers(value) and len(value) == 2 and value[0] <= value[1]
+
+
 _KINDS = {
     "title": (marked("`{key}` must be text"), lambda value: isinstance(value, str)),
     "base": (
         marked("`{key}` must be two years"),
-        lambda value: _numbers(value) and len(value) == 2 and value[0] <= value[1],
+        lambda value: all(map(_is_period, value.values() if isinstance(value, dict) else [value])),
     ),
     "energies": (marked("`{key}` must be a file's name"), lambda value: isinstance(value, str)),
     "classes": (marked("`{key}` must be a list of numbers"), _numbers),
@@ -56,7 +61,7 @@ _KINDS = {
 @dataclass
 class Settings:
     title: str | None = None
-    base: tuple[int, int] | None = None
+    base: Base | None = None
     energies: Path | None = None
     classes: Classes = field(default_factory=Classes)
     printing: PrintOptions = field(default_factory=lambda: PrintOptions(dpi=200))
@@ -89,6 +94,7 @@ def _checked(given: dict[str, Any], layer: Layer, folder: Path) -> Settings:
             raise GeocatError(tr(_KINDS[key][0], key=key))
     for code in given.get("threshold", {}).keys() - {"default", *layer.region_codes}:
         raise GeocatError(unknown(marked("region"), code, ["default", *layer.region_codes]))
+    base_by_region(given.get("base"), layer)
     for name in given.get("columns", ()):
         if name not in COLUMNS:
             raise GeocatError(unknown(marked("column"), name, COLUMNS))

@@ -86,13 +86,15 @@ def test_sakhalins_level_and_the_record_year():
     assert level_of(energies[-9:], 2016).level is None
 
 
-@pytest.mark.parametrize(("empty", "is_doubted"), [(10, False), (11, True)])
-def test_a_level_among_mostly_empty_years_is_doubted(empty, is_doubted):
+@pytest.mark.parametrize(("empty", "is_refused"), [(10, False), (11, True)])
+def test_a_level_among_mostly_empty_years_is_not_graded(empty, is_refused):
     energies = pd.Series(np.arange(1.0, 21), range(2000, 2020))
     energies.iloc[:empty] = 0
     level = level_of(energies, 2013)
-    assert level.f == 0.7
-    assert level.remark == ("most years have no events in the region" if is_doubted else None)
+    if is_refused:
+        assert level.level is None and "most years have no events" in level.remark
+    else:
+        assert (level.f, level.remark) == (0.7, None)
 
 
 def test_level_counts_empty_years_skips_missing_ones_and_takes_older_sums(cli, db, write):

@@ -1,6 +1,5 @@
 """Events counted by calendar year and by bin of M."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from geocat.analysis.completeness.steps import Steps
 from geocat.analysis.recurrence import BIN
+from geocat.analysis.spans import Spans
 
 NEVER = 10**6  # the threshold of years before the first step, as a bin
 
@@ -24,26 +24,20 @@ class Counts:
     table: NDArray[np.int64]
     years: NDArray[np.int64]
     bins: NDArray[np.int64]
-    shares: NDArray[np.float64]  # of each year, that lies in the selected period
-    blank: NDArray[np.bool_]  # the years in which the whole catalogue has no event
+    shares: NDArray[np.float64]  # of each year, that is covered and selected
 
     @classmethod
     def of(
-        cls,
-        times: ArrayLike,
-        m: ArrayLike,
-        known: Mapping[int, float],
-        period: tuple[float, float],
-        steps: Steps | None = None,
+        cls, times: ArrayLike, m: ArrayLike, covered: Spans, steps: Steps | None = None
     ) -> "Counts":
-        """`times` and `period` are decimal years. The table also takes in any `steps`."""
+        """`times` are decimal years. The table also takes in any `steps`."""
+        known = covered.shares()
         own_years, own_bins, steps = np.floor(times).astype(int), bins_of(m), steps or {}
         years = np.arange(min([own_years.min(), *steps]), max(own_years.max(), *known) + 1)
         bins = np.arange(min([own_bins.min(), *bins_of([*steps.values()])]), own_bins.max() + 1)
         cells = (own_years - years[0]) * len(bins) + own_bins - bins[0]
         table = np.bincount(cells, minlength=len(years) * len(bins)).reshape(len(years), -1)
-        shares = np.clip(period[1] - years, 0, 1) - np.clip(period[0] - years, 0, 1)
-        return cls(table, years, bins, shares, ~np.isin(years, list(known)))
+        return cls(table, years, bins, np.array([known.get(year, 0.0) for year in years]))
 
     def thresholds(self, steps: Steps) -> NDArray[np.int64]:
         """Each year's lowest complete bin."""

@@ -14,12 +14,13 @@ from scipy.special import pdtr, xlogy
 from geocat.analysis import recurrence as rec
 from geocat.analysis.completeness.counts import NEVER, Counts
 from geocat.analysis.completeness.steps import Steps
-from geocat.analysis.completeness.weichert import MOST_MISSED, Weichert, weichert
+from geocat.analysis.completeness.weichert import Weichert, weichert
 
 Table = NDArray[np.int64]
 _LEAST_Z = 3.5
 _LEAST_SHIFT = 0.1  # of the chance that an earlier event is the larger; about 0.1 in M
 _LEAST_GAIN = 8  # of log-likelihood, for a change of rate
+_SPARSE_A_YEAR = 7
 _MOST_A_YEAR = 4  # in a sparse record, more are taken for one sequence
 _ENOUGH_FOR_STABILITY = 200
 _BAND = 3  # bins: a shortage just above a threshold is lost in the count of all above it
@@ -28,7 +29,8 @@ _LEAST_SHARE, _SIGNIFICANCE = 0.7, 0.1
 
 def estimate_steps(counts: Counts) -> Steps:
     """Empty if no period has enough events for an Mc."""
-    cuts = [0, *_cuts(counts.table), len(counts.years)]
+    covered = np.flatnonzero(counts.shares)
+    cuts = [0, *covered[_cuts(counts.table[covered])], len(counts.years)]
     periods = [slice(*pair) for pair in pairwise(cuts)]
     own = {period.start: _own_threshold(counts, period) for period in periods}
 
@@ -78,7 +80,7 @@ def _change_of_magnitudes(table: Table) -> int:
 
 def _change_of_rate(yearly: Table) -> int:
     """In a sparse record, the row from which events come at another rate, or 0."""
-    if np.count_nonzero(yearly) < 2 or np.median(yearly[yearly > 0]) > MOST_MISSED:
+    if np.count_nonzero(yearly) < 2 or np.median(yearly[yearly > 0]) > _SPARSE_A_YEAR:
         return 0
 
     def likelihood(hits: Table, years: Table) -> NDArray[np.float64]:
@@ -106,8 +108,6 @@ def _own_threshold(counts: Counts, period: slice) -> int:
 def _raised(counts: Counts, period: slice, level: int, fit: Weichert) -> int:
     """The lowest bin from `level` up at which the period is not clearly short of events."""
     table, shares = counts.table[period], counts.shares[period]
-    if np.median(table.sum(axis=1)[~counts.blank[period]]) > MOST_MISSED:
-        shares = shares * ~counts.blank[period]
     for bin_ in range(level, level + 100):
         found = np.array([table[:, counts.bins >= one].sum() for one in (bin_, bin_ + _BAND)])
         due = fit.due(np.array([bin_, bin_ + _BAND])) * shares.sum()

@@ -1,7 +1,6 @@
 """One group of events in time, with what follows from its steps of completeness."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import hypot, sqrt
 from typing import Any
 
@@ -10,9 +9,10 @@ import numpy as np
 from geocat.analysis import doubts
 from geocat.analysis.completeness.counts import NEVER, Counts, bins_of
 from geocat.analysis.completeness.steps import Steps
-from geocat.analysis.completeness.weichert import MOST_MISSED, Weichert, weichert
+from geocat.analysis.completeness.weichert import Weichert, weichert
 from geocat.analysis.energy import class_line
 from geocat.analysis.recurrence import BIN
+from geocat.analysis.spans import Spans
 from geocat.common.errors import listed
 from geocat.common.messages import tr
 
@@ -21,20 +21,18 @@ _MOST_RATIO, _SIGNIFICANCE = 1.5, 0.001
 
 @dataclass
 class Record:
-    """A group's events in time. `known` and `period` are those of `Statistics`."""
+    """A group's events, all within the covered time."""
 
     times: np.ndarray  # decimal years
     m: np.ndarray  # unrounded
-    known: Mapping[int, float]
-    period: tuple[float, float]
-    extent: tuple[float, float]  # the first and last times in the whole selection
+    covered: Spans
 
     @property
     def end(self) -> float:
-        return min(self.period[1], max(self.known) + 1)
+        return self.covered.pairs[-1][1]
 
     def counts(self, steps: Steps | None = None) -> Counts:
-        return Counts.of(self.times, self.m, self.known, self.period, steps)
+        return Counts.of(self.times, self.m, self.covered, steps)
 
     def is_complete(self, steps: Steps) -> np.ndarray:
         """Whether each event is at or above the step of its time."""
@@ -49,56 +47,42 @@ class Record:
         events = np.histogram(self.times[self.is_complete(steps)], bounds)[0]
         rows = zip(steps.items(), bounds[1:], events, strict=True)
         return [
-            {"year": y, "mc": mc, "last_year": end - 1, "events": n} for (y, mc), end, n in rows
+            {"year": y, "mc": mc, "last_year": end - 1, "events": n}
+            | {"years": self.covered.within(y, end).duration}
+            for (y, mc), end, n in rows
         ][::-1]
 
-    def fit(self, steps: Steps) -> tuple[Weichert | None, list[str], list[str]]:
+    def fit(
+        self, steps: Steps, b: float | None = None
+    ) -> tuple[Weichert | None, list[str], list[str]]:
         """The fit, the doubts about it, and notes on the time that was left out."""
         counts = self.counts(steps)
-        thresholds = counts.thresholds(steps)
-        fit, notes = weichert(counts, thresholds), []
+        fit, notes = weichert(counts, counts.thresholds(steps), b), []
         if fit is None:
-            return None, [doubts.TOO_FEW], []
-        if (period := self._recorded(fit, counts, thresholds)) != self.period:
-            counts = replace(self, period=period).counts(steps)
-            fit = weichert(counts, thresholds) or fit
-            notes.append(tr("only the recorded part of the first and last years is counted"))
-        if len(gaps := counts.years[fit.watched < counts.shares]):
+            return None, [doubts.NONE_ABOVE if b else doubts.TOO_FEW], []
+        if len(gaps := counts.years[(counts.shares == 0) & (counts.years >= min(steps))]):
             notes.append(
                 tr(
-                    "years with no events at all are not counted: {years}",
+                    "years that are not covered or not selected are not counted: {years}",
                     years=listed(gaps.tolist()),
                 )
             )
-        if self.m.min() > fit.levels[0] + 2 * BIN:
+        if not b and self.m.min() > fit.levels[0] + 2 * BIN:
             notes.append(
                 tr(
                     "the lowest step is below the smallest selected M, {m}, so b is too low",
                     m=round(float(self.m.min()), 1),
                 )
             )
+        years = self.covered.within(min(steps), self.end).shares()
         failed = {
-            doubts.ROUGH: fit.n < doubts.ENOUGH_EVENTS,
-            doubts.MISFIT: not any(_law_fits(fit, size) for size in doubts.GROUPS),
+            doubts.FIXED: bool(b),
+            doubts.ROUGH: not b and fit.n < doubts.ENOUGH_EVENTS,
+            doubts.MISFIT: not b and not any(_law_fits(fit, size) for size in doubts.GROUPS),
             doubts.UNSTEADY: not self._is_steady(steps, counts, fit),
+            doubts.MANY_GAPS: doubts.has_many_gaps(years, np.floor(self.times)),
         }
         return fit, [text for text, fails in failed.items() if fails], notes
-
-    def _recorded(
-        self, fit: Weichert, counts: Counts, thresholds: np.ndarray
-    ) -> tuple[float, float]:
-        """The period, cut short if the catalogue plainly starts or stops within a year."""
-        (start, end), (first, last) = self.period, self.extent
-        due = dict(zip(counts.years, fit.due(thresholds), strict=True))
-        first_year, last_year = min(self.known), max(self.known)
-        if (
-            first < first_year + 1
-            and (first - max(start, first_year)) * due.get(first_year, 0) > MOST_MISSED
-        ):
-            start = first
-        if last > last_year and (self.end - last) * due[last_year] > MOST_MISSED:
-            end = last
-        return (start, end) if start < end else self.period
 
     def _is_steady(self, steps: Steps, counts: Counts, fit: Weichert) -> bool:
         """Whether each step has a steady rate, and one that is not far short of the fitted."""
@@ -127,7 +111,8 @@ class Record:
         def a10(b: float) -> float:
             return float(fit.rates(b).sum() * -np.diff(10 ** (-b * limits))[0] / area_km2 * 1000)
 
-        by_slope = (a10(fit.b + fit.b_error) - a10(fit.b - fit.b_error)) / 2
+        error = 0 if fit.is_fixed else fit.b_error
+        by_slope = (a10(fit.b + error) - a10(fit.b - error)) / 2
         return a10(fit.b), hypot(a10(fit.b) / sqrt(fit.n), by_slope)
 
 

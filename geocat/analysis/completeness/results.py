@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
+from geocat.analysis import doubts
 from geocat.analysis.completeness.estimate import estimate_steps
 from geocat.analysis.completeness.record import Record
 from geocat.analysis.completeness.steps import (
@@ -17,17 +19,20 @@ from geocat.analysis.completeness.steps import (
     steps_text,
 )
 from geocat.analysis.completeness.weichert import Weichert
-from geocat.analysis.doubts import BY_REGION, NO_AREA, TOO_FEW
-from geocat.analysis.energy import class_line
+from geocat.analysis.curved import bends_b
+from geocat.analysis.energy import class_line, gives_class
+from geocat.analysis.group import Group
+from geocat.analysis.recurrence import a_value
 from geocat.analysis.statistic import Statistic
 from geocat.common.errors import GeocatError, listed
 from geocat.common.messages import tr, trn
+from geocat.model.times import decimal_years
 from geocat.regions import Layer
 
-_STEP_COLUMNS = ("region", "year", "mc", "last_year", "events")
+_STEP_COLUMNS = ("region", "year", "mc", "last_year", "events", "years")
 _FIT_COLUMNS = (
     *("region", "events", "mc", "complete", "n", "b", "b_error", "rate", "rate_error"),
-    *("gamma", "gamma_error", "a10", "a10_error", "years", "area_km2", "remark"),
+    *("gamma", "gamma_error", "a10", "a10_error", "years", "area_km2", "remark", "a"),
 )
 NO_STEPS = "no steps of completeness were given for this region"
 
@@ -36,10 +41,22 @@ NO_STEPS = "no steps of completeness were given for this region"
 class Groups:
     """The events that have an M, by region. `area_of` gives None for a part of a region."""
 
-    records: Mapping[str, Record]
+    groups: Mapping[str, Group]
     layer: Layer
     area_of: Callable[[str], float | None]
     notes: list[str]
+    scale: str = "M"
+
+    @cached_property
+    def records(self) -> dict[str, Record]:
+        """Of the groups that have events in covered time."""
+        return {
+            code: Record(
+                decimal_years(one.events["time"]), one.events["m_exact"].to_numpy(), one.covered
+            )
+            for code, one in self.groups.items()
+            if one.covered and len(one.events)
+        }
 
     def _estimated(self) -> dict[str, Steps]:
         return {code: estimate_steps(one.counts()) for code, one in self.records.items()}
@@ -53,57 +70,72 @@ class Groups:
         ]
         if lacking := [code for code, found in steps.items() if not found]:
             notes.append(tr("too few events for an Mc: {regions}", regions=listed(lacking)))
+        notes += [
+            f"{code}: {tr(text)}" for code, one in self.groups.items() for text in one.remarks
+        ]
         drawn = {code: (self.records[code], found) for code, found in steps.items() if found}
         table = pd.DataFrame(rows, columns=_STEP_COLUMNS)
         return Statistic(table, notes, "completeness", (drawn, self.layer), bool(drawn))
 
-    def recurrence(self, complete: GivenSteps) -> Statistic:
+    def recurrence(self, complete: GivenSteps, b: float | None = None) -> Statistic:
         is_auto = isinstance(complete, str) and complete == AUTO
         given = self._estimated() if is_auto else steps_by_region(complete, self.layer)
         if list(given) == [ALL]:
             given = dict.fromkeys(self.records, given[ALL])
+        _check_start(given, self.records)
         rows, fits, notes = [], {}, list(self.notes)
-        for code, record in self.records.items():
-            row: dict[str, Any] = {"region": code, "events": len(record.m)}
+        for code, group in self.groups.items():
+            row: dict[str, Any] = {"region": code, "events": len(group.events)}
             rows.append(row)
-            if not (steps := given.get(code)):
-                row["remark"] = TOO_FEW if is_auto else NO_STEPS
+            if not (record := self.records.get(code)):
+                row["remark"] = "; ".join(group.remarks) or doubts.TOO_FEW
                 continue
-            _check_start(steps, record)
-            fit, remarks, own_notes = record.fit(steps)
+            if not (steps := given.get(code)):
+                row["remark"] = doubts.TOO_FEW if is_auto else NO_STEPS
+                continue
+            fit, remarks, own_notes = record.fit(steps, b)
             notes += [f"{code}: {text}" for text in [*_left_out(record, steps), *own_notes]]
             row["complete"] = steps_text(steps)
             if fit:
                 fits[code] = fit
-                row |= _fit_cells(fit) | self._class_cells(code, fit)
-                remarks += [] if "a10" in row else [BY_REGION if code == ALL else NO_AREA]
+                cells, lacking = self._class_cells(code, fit)
+                row |= _fit_cells(fit) | cells
+                is_bent = not b and bends_b(group.events[record.is_complete(steps)])
+                remarks += [doubts.BENT] * is_bent + group.remarks + lacking
             row["remark"] = "; ".join(remarks) or None
         table = pd.DataFrame(rows, columns=_FIT_COLUMNS).astype(
             {"n": "Int64", "area_km2": "Int64", "remark": "str", "complete": "str"}
         )
         return Statistic(table, notes, "yearly_recurrence", (fits, self.layer), bool(fits))
 
-    def _class_cells(self, code: str, fit: Weichert) -> dict[str, Any]:
+    def _class_cells(self, code: str, fit: Weichert) -> tuple[dict[str, Any], list[str]]:
+        """γ and A10, and why any is lacking."""
         if code == ALL:
-            return {}
+            return {}, [doubts.BY_REGION]
+        if not gives_class(self.scale):
+            return {}, [doubts.NO_CLASS_STEPS]
         energy_class = self.layer.regions.set_index("code")["energy_class"][code]
         slope = class_line(energy_class)[0]
         cells = {"gamma": fit.b / slope, "gamma_error": fit.b_error / slope}
-        if area := self.area_of(code):
-            a10, error = self.records[code].activity(fit, energy_class, area)
-            cells |= {"a10": a10, "a10_error": error, "area_km2": round(area)}
-        return cells
+        if not (area := self.area_of(code)):
+            return cells, [doubts.NO_AREA]
+        a10, error = self.records[code].activity(fit, energy_class, area)
+        return cells | {"a10": a10, "a10_error": error, "area_km2": round(area)}, []
 
 
 def _fit_cells(fit: Weichert) -> dict[str, Any]:
     cells = {name: getattr(fit, name) for name in ("n", "b", "b_error", "rate", "rate_error")}
-    return cells | {"mc": fit.levels[0], "years": fit.spans.max()}
+    a = a_value(fit.rate, fit.b, fit.levels[0])
+    return cells | {"mc": fit.levels[0], "years": fit.spans.max(), "a": a}
 
 
-def _check_start(steps: Steps, record: Record) -> None:
-    if min(steps) >= record.end:
+def _check_start(given: Mapping[str, Steps], records: Mapping[str, Record]) -> None:
+    """Steps may start after one region's time, but not after that of all."""
+    starts = {code: min(given[code]) for code in records if given.get(code)}
+    if starts and all(year >= records[code].end for code, year in starts.items()):
+        year = min(starts.values())
         raise GeocatError(
-            tr("completeness starts in {year}, after the last selected event", year=min(steps))
+            tr("completeness starts in {year}, after the last selected event", year=year)
         )
 
 

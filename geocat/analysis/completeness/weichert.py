@@ -1,16 +1,15 @@
 """The recurrence of a catalogue whose completeness changes (Weichert 1980, BSSA 70, 1337)."""
 
 from dataclasses import dataclass
-from math import log, sqrt
+from math import log, nan, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geocat.analysis.completeness.counts import Counts
+from geocat.analysis.completeness.counts import NEVER, Counts
 from geocat.analysis.recurrence import BIN, FEWEST_EVENTS
 
-# A year with no event at all is a gap in the catalogue if so many were due: chance is then 0.1%.
-MOST_MISSED = 7
+_BINS_PAST_STEPS = 20  # with a fixed b; they hold all but a hundredth of the events above a step
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,7 @@ class Weichert:
     counts: NDArray[np.int64]
     spans: NDArray[np.float64]  # the years for which each bin is complete
     watched: NDArray[np.float64]  # the share of each year of `Counts` that was counted
+    is_fixed: bool = False  # b was given, and has no error
 
     @property
     def n(self) -> int:
@@ -43,6 +43,8 @@ class Weichert:
 
     @property
     def b_error(self) -> float:
+        if self.is_fixed:
+            return nan
         variance = np.cov(self.levels, aweights=self.rates() * self.spans, ddof=0)
         return 1 / (log(10) * sqrt(self.n * variance))
 
@@ -51,22 +53,16 @@ class Weichert:
         return self.rate * 10 ** (-self.b * (thresholds * BIN - self.levels[0]))
 
 
-def weichert(counts: Counts, thresholds: NDArray[np.int64]) -> Weichert | None:
-    """Maximum likelihood, given each year's lowest complete bin. None if events are too few."""
-    fit = _fitted(counts, thresholds, counts.shares)
-    if fit is None:
-        return None
-    gaps = counts.blank & (fit.due(thresholds) * counts.shares > MOST_MISSED)
-    return _fitted(counts, thresholds, counts.shares * ~gaps) if gaps.any() else fit
-
-
-def _fitted(
-    counts: Counts, thresholds: NDArray[np.int64], watched: NDArray[np.float64]
+def weichert(
+    counts: Counts, thresholds: NDArray[np.int64], b: float | None = None
 ) -> Weichert | None:
+    """Maximum likelihood, given each year's lowest complete bin. None if events are too few."""
     from scipy.optimize import brentq
 
-    complete = counts.bins >= thresholds[:, None]
+    watched, complete = counts.shares, counts.bins >= thresholds[:, None]
     found, spans = (counts.table * complete).sum(axis=0), watched @ complete
+    if b is not None:
+        return _with_slope(counts, thresholds, found, b) if found.any() else None
     if found.sum() < FEWEST_EVENTS or np.count_nonzero(found) < 2:
         return None
     used = slice(np.flatnonzero(spans)[0], np.flatnonzero(found)[-1] + 1)
@@ -80,3 +76,15 @@ def _fitted(
     if excess_of_mean(-1) * excess_of_mean(50) > 0:
         return None
     return Weichert(brentq(excess_of_mean, -1, 50), levels, found, spans, watched)
+
+
+def _with_slope(
+    counts: Counts, thresholds: NDArray[np.int64], found: NDArray[np.int64], b: float
+) -> Weichert:
+    """The largest of a few events is no limit of M, so the longer spans above it count too."""
+    steps = thresholds[(thresholds < NEVER) & (counts.shares > 0)]
+    top = steps.max() + _BINS_PAST_STEPS * (steps.max() > steps.min())
+    bins = np.arange(steps.min(), max(top, counts.bins[-1]) + 1)
+    in_bins = np.r_[found[counts.bins >= bins[0]], np.zeros(bins[-1] - counts.bins[-1], int)]
+    spans = counts.shares @ (bins >= thresholds[:, None])
+    return Weichert(b, np.round(bins * BIN, 1), in_bins, spans, counts.shares, is_fixed=True)

@@ -68,7 +68,7 @@ def methods(
         yield Paragraph(
             joined([line(tr("In the tables, {symbols}."), symbols=symbols), line(rest)])
         )
-    yield from _statistics(say, sources)
+    yield from _statistics(say, sources, edition.energy_method)
     yield Heading(tr("Corrections made"))
     yield from _decisions(edition, events, decisions, numbers)
     yield Heading(tr("Borders of the regions"))
@@ -164,7 +164,7 @@ def _rule_cells(edition: Edition, chains: list[Chain], sources: list[str]) -> li
     ]
 
 
-def _statistics(say: Language, sources: list[str]) -> Iterator[Block]:
+def _statistics(say: Language, sources: list[str], method: str) -> Iterator[Block]:
     level = tr(
         "Saltykov V. A., Kravchenko N. M., Poygina S. G., Voropaev P. V. Estimation of the level "
         "of seismicity of the regions of Russia. In: Earthquakes in Russia in 2016, section II"
@@ -178,7 +178,18 @@ def _statistics(say: Language, sources: list[str]) -> Iterator[Block]:
         "year's. The level follows from *F* on the scale СОУС'09 {source}. Energies, maps and "
         "figures rest on all the earthquakes, whatever the catalogue's threshold."
     )
+    if method == "magnitude":
+        energy = tr(
+            "The energy of an earthquake in joules is given by lg *E* = 4.8 + 1.5*M*. The level on "
+            "the scale СОУС'09 {source} needs energy classes, which cannot be found from this *M*, "
+            "so it is given only where every earthquake has a reported class."
+        )
     yield Paragraph(line(energy, source=_cited(level, sources)))
+    base = tr(
+        "The base period has only the years for which the sources cover the region throughout. "
+        "No level is given from fewer than 10 years, or if over half of them have no earthquake."
+    )
+    yield Paragraph(line(base))
     slope = tr(
         "The slope *b* of a recurrence graph is the maximum-likelihood one at or above the "
         "magnitude of completeness *M*~c~, which is found by the stability of *b*, or else by "

@@ -105,6 +105,7 @@ def _summary(edition: Edition, label: Label) -> Table:
         Column(line("*M*~max~"), cells.numbers(table["max_m"], 1, 1, say)),
         Column(line(tr("Σ*E*, J")), [cells.power(value, say) for value in table["energy_j"]]),
         Column(line("*F*"), [sentences.f_text(row, say) for row in table.itertuples()], "center"),
+        Column(say("Years"), ["" if pd.isna(n) else str(n) for n in table["n"]]),
         Column(say("Level, СОУС'09"), levels, "center"),
     ]
     notes: list[Line] = [

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 from babel.dates import format_date
 
-from geocat.analysis.level import MOSTLY_EMPTY
 from geocat.common.language import Language
 from geocat.common.messages import tr, trn
 from geocat.yearbook.book import cells
@@ -100,6 +99,7 @@ def energy_and_level(row: Any, say: Language) -> Line:
             row.n,
         )
         sentences.append(line(text, level=say(row.level), f=f_text(row, say)))
+        sentences.append(tr("The base period is {years}.", years=row.base))
     if pd.notna(row.remark):
         sentences.append(about_level(row.remark, say))
     return joined(sentences)
@@ -108,8 +108,6 @@ def energy_and_level(row: Any, say: Language) -> Line:
 def about_level(remark: str, say: Language) -> str:
     if remark.startswith("not graded"):
         return tr("The level of seismicity is {remark}.", remark=say(remark))
-    if remark == MOSTLY_EMPTY:
-        return tr("Most of the years have no events in this region, so the grade may be too high.")
     return tr("There are too few years to be sure of this grade.")
 
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field, create_model
 
 from geocat.analysis.completeness.steps import AUTO, parse_steps
+from geocat.analysis.level import DEFAULT, parse_base
 from geocat.analysis.statistic import Statistic
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
@@ -43,13 +44,16 @@ class EnergyParameters(StatisticParameters):
 
 class LevelParameters(StatisticParameters):
     base: Word | None = Field(None, description="The first and last year of the base: 1962,2016")
+    region_base: list[Word] = Field([], description="A region's own base: arctic=1965,2016")
 
     def statistic(self, catalog: Catalog) -> Statistic:
         years, keywords = numbers(self.base, "base", 2), self.keywords()
         if years and years[0] > years[1]:
             raise GeocatError(tr("the base period ends before it starts"))
         year = keywords.pop("year", None)
-        base = (int(years[0]), int(years[1])) if years else None
+        base = parse_base(self.region_base)
+        if years:
+            base[DEFAULT] = int(years[0]), int(years[1])
         return catalog.sums(**keywords).level(year, base)
 
 
@@ -58,12 +62,13 @@ class RecurrenceParameters(StatisticParameters):
     complete: Word | None = Field(
         None, description="Steps of completeness for Weichert's fit: 1990=3,1975=4, or auto"
     )
+    b: float | None = Field(None, ge=0.1, le=5, description="Fix the slope, and do not fit it")
 
     def statistic(self, catalog: Catalog) -> Statistic:
         # Parsed here, since `recurrence` would also take the text for a path.
         text = self.complete
         steps = text if text is None or text == AUTO else parse_steps(text)
-        return catalog.stats(**self.keywords()).recurrence(self.mc, steps)
+        return catalog.stats(**self.keywords()).recurrence(self.mc, steps, self.b)
 
 
 class CompletenessParameters(StatisticParameters):
@@ -108,7 +113,7 @@ def get_level(asked: Annotated[LevelParameters, Query()], catalog: TheCatalog) -
 def get_recurrence(
     asked: Annotated[RecurrenceParameters, Query()], catalog: TheCatalog
 ) -> StatisticTable:
-    """Mc, b, γ and A10 for each region; with `complete`, also the yearly rate."""
+    """Mc, a, b, the yearly rate, γ and A10 for each region."""
     return _table(asked, catalog)
 
 

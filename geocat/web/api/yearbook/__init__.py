@@ -13,6 +13,7 @@ from geocat.common.language import Language
 from geocat.common.messages import language, tr
 from geocat.maps.captions import outline_names
 from geocat.model.classes import shown
+from geocat.model.coverage import years_text
 from geocat.model.event_types import EARTHQUAKE
 from geocat.rules import builtin_names
 from geocat.store.filters import Filters
@@ -47,6 +48,11 @@ class Order(BaseModel):
     paper: Literal["A4", "170x240"] = Field("A4", description="The book's size")
     greyscale: bool = False
     dpi: int = Field(200, ge=30, le=600)
+    base: dict[Word, Annotated[list[int], Field(min_length=2, max_length=2)]] | None = Field(
+        None,
+        max_length=1000,
+        description="The first and last year of the level's base, by region or as `default`",
+    )
 
 
 class Choices(BaseModel):
@@ -61,6 +67,7 @@ class Chapter(BaseModel):
     name: str
     earthquakes: int
     by_m: list[tuple[float, int]] = Field(description="Each M, and how many earthquakes have it")
+    covered: str = Field("", description="The wholly covered years up to this one")
 
 
 class Unreviewed(BaseModel):
@@ -85,13 +92,16 @@ def get_year(
     selected = catalog.select(Filters(year=year, type=EARTHQUAKE), rules_named(rules), strict)
     say, events = Language(language()), selected.derived
     names = outline_names(selected.layer, say)
-    chapters = []
+    chapters, coverage = [], catalog.covered_years(rules_named(rules))
     for code in (*selected.layer.region_codes, None):
         here = events["region"] == code if code else events["region"].isna()
         m = shown(events["m_exact"][here])
         by_m = list(zip(*np.unique(m[~np.isnan(m)], return_counts=True), strict=True))
         name = names[code] if code else say("no region")
-        chapters.append(Chapter(region=code, name=name, earthquakes=len(m), by_m=by_m))
+        covered = years_text([one for one in coverage.get(code or "", []) if one <= year])
+        chapters.append(
+            Chapter(region=code, name=name, earthquakes=len(m), by_m=by_m, covered=covered)
+        )
     return [chapter for chapter in chapters if chapter.earthquakes]
 
 
@@ -112,7 +122,7 @@ def build_yearbook(
     """Build a year's folder. The job's result is the edition, as `/editions` lists it."""
     rules, lang = rules_named(order.rules), order.lang or language()
     settings = order.model_dump(
-        include={"threshold", "title", "paper", "greyscale", "dpi"}, exclude_none=True
+        include={"threshold", "title", "paper", "greyscale", "dpi", "base"}, exclude_none=True
     )
     rule_set = catalog.rules(rules)
     read_settings(settings, catalog.layer(rule_set.layer))

@@ -8,6 +8,7 @@ import { followJob } from "../shell/jobs.js";
 import { rememberQuery } from "../shell/route.js";
 import { language, number, tr } from "../shell/words.js";
 import { titleOf } from "./rules/sets.js";
+import { basePeriods } from "./yearbook/base.js";
 import { editionList } from "./yearbook/editions.js";
 import { thresholds } from "./yearbook/thresholds.js";
 import { unreviewed } from "./yearbook/unreviewed.js";
@@ -62,6 +63,7 @@ export async function show(main, { query, signal }) {
   const strict = h("input", { type: "checkbox", checked: draft.strict, onchange: showChapters });
   const greyscale = h("input", { type: "checkbox", checked: draft.greyscale });
   const limits = thresholds(draft.thresholds ?? {});
+  const base = basePeriods(draft.base ?? {});
   const build = h("button", { class: "primary" }, tr("Build the yearbook"));
   const [progress, review, shelf] = [
     h("div"),
@@ -91,7 +93,11 @@ export async function show(main, { query, signal }) {
 
   function showChapters() {
     const values = { rules: rules.value, strict: strict.checked };
-    return (hasChapters = load(limits.place, `yearbook/years/${year.value}`, values, limits.draw));
+    const draw = (/** @type {any} */ chapters) => {
+      base.draw(chapters);
+      return limits.draw(chapters);
+    };
+    return (hasChapters = load(limits.place, `yearbook/years/${year.value}`, values, draw));
   }
 
   function showYear() {
@@ -139,11 +145,16 @@ export async function show(main, { query, signal }) {
     const isReady = (await hasChapters) || (await showChapters());
     if (!isReady || build.ariaBusy || !form.reportValidity()) return;
     const order = { ...settings(), rules: rules.value || null, threshold: limits.values() };
-    follow(post(`yearbook/years/${year.value}`, order));
+    follow(post(`yearbook/years/${year.value}`, { ...order, base: base.values() }));
   }
 
   const oninput = () =>
-    saveDraft("yearbook", { ...settings(), year: year.value, thresholds: limits.typed });
+    saveDraft("yearbook", {
+      ...settings(),
+      year: year.value,
+      thresholds: limits.typed,
+      base: base.typed,
+    });
   const form = h(
     "form",
     { class: "card stack", onsubmit, oninput },
@@ -156,6 +167,7 @@ export async function show(main, { query, signal }) {
       rulesField,
     ),
     limits.element,
+    base.element,
     h(
       "details",
       { open: Boolean(draft.title || draft.strict || draft.greyscale) },
