@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from geocat.store.coverage import Covered
 
 
-def coverage_lines(covered: "Covered") -> list[str]:
+def coverage_lines(covered: "Covered", prefix: str = "") -> list[str]:
     def basis(is_stated: bool) -> str:
         return tr("stated") if is_stated else tr("guessed")
 
     regions, years = covered.regions_text or "—", covered.years_text or "—"
-    return [
+    lines = [
         tr(
             "covers the regions ({basis}): {codes}",
             basis=basis(covered.regions_stated),
@@ -21,3 +21,4 @@ def coverage_lines(covered: "Covered") -> list[str]:
         ),
         tr("covers the years ({basis}): {years}", basis=basis(covered.years_stated), years=years),
     ]
+    return [prefix + line for line in lines]

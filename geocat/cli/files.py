@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from geocat.cli.console import is_for_reading, print_table, refuse_overwriting, tell
+from geocat.cli.coverage_output import coverage_lines
 from geocat.cli.event_output import UnifyOutputFlags
 from geocat.cli.import_output import counts_line, preview_lines, undo_lines, warning_lines
 from geocat.cli.options import (
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from geocat.formats.large_table import LargeTable
     from geocat.formats.reading import Read
     from geocat.model.bulletin import Bulletin
+    from geocat.store.coverage import Covered
 
 FilesArgument = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files, folders or archives; - is standard input.")
@@ -146,14 +148,17 @@ def import_(
         with speaking("en" if as_data else language()):
             again = open_each(files, reading.options()) if as_data and not is_stream else bulletins
             columns = _columns_understood(again)
-        _preview(bulletins, columns, format, db)
+        covered = _preview(bulletins, columns, format, db)
         if replace is not None or update:
-            _preview_changes(bulletins, replace, update, db)
+            covered = _preview_changes(bulletins, replace, update, db) or covered
+        for name, one in covered:
+            tell(*coverage_lines(one, f"{name}: ") if one else ())
         return
     bulletins = _read(open_each, files, reading, rejects, fail_on_bad_rows)
     with open_catalog(db, create=True) as catalog:
         results = catalog.store(bulletins, replace, as_new, update, message)
         warnings = catalog.duplicate_warnings([one.id for one in results if not one.repeated])
+        by_id = catalog.importer.covered([one.id for one in results])
     for result in results:
         name, warned = result.source.name, warning_lines(result)
         if result.repeated and result.unchanged:
@@ -176,6 +181,8 @@ def import_(
         )
         if replace is not None or update:
             tell(counts_line(result, replace is not None))
+        if result.id in by_id:  # someone may have removed it already
+            tell(*coverage_lines(by_id[result.id], f"{name}: "))
         tell(*(f"{name}: {line}" for line in result.gaps.lines()), *warned)
     tell(*undo_lines(results), *warnings)
     if warnings and replace is not None:
@@ -184,12 +191,14 @@ def import_(
 
 def _preview_changes(
     bulletins: "list[Bulletin | LargeTable]", replace: int | None, update: bool, db: str | None
-) -> None:
+) -> "list[tuple[str, Covered | None]]":
     # An update may be the first file of a database that is yet to be made.
     if catalog := catalog_if_any(db) if replace is None else open_catalog(db):
         with catalog:
             preview = catalog.importer.preview_of(bulletins, replace, update)
         tell(*preview_lines(preview, replace is not None))
+        return [(one.source.name, preview.covered.get(one.id)) for one in preview.results]
+    return []
 
 
 def _read(
@@ -240,12 +249,15 @@ def _preview(
     columns: "pd.DataFrame",
     format: str | None,
     db: str | None,
-) -> None:
+) -> "list[tuple[str, Covered | None]]":
+    """Returns what each would cover."""
     from geocat.formats.large_table import LargeTable
     from geocat.regions import builtin_layer
     from geocat.results.summary import Gaps, source_lines
     from geocat.results.unified import Unified
     from geocat.rules import DEFAULT_RULES, load_rules
+    from geocat.store.coverage import foreseen
+    from geocat.store.extents import extents_of
 
     if catalog := catalog_if_any(db):
         with catalog:
@@ -254,15 +266,21 @@ def _preview(
         rules = load_rules(DEFAULT_RULES)
         layer = builtin_layer(rules.layer)
 
-    def tried(parts: "Iterable[Bulletin]") -> tuple[int, Gaps]:
-        each = [(len(part), Unified.compute(part, rules, layer).gaps()) for part in parts]
-        return sum(events for events, _ in each), sum((gaps for _, gaps in each), Gaps())
+    def tried(parts: "Iterable[Bulletin]") -> "tuple[int, Gaps, Covered]":
+        events, gaps, extents, regions = 0, Gaps(), [], set()
+        for part in parts:
+            unified = Unified.compute(part, rules, layer)
+            events, gaps = events + len(part), gaps + unified.gaps()
+            extents += extents_of(part)
+            regions.update(unified.derived["region"].dropna().unique())
+        return events, gaps, foreseen(extents, regions, rules, layer)
 
     results = [
         one.through(tried) if isinstance(one, LargeTable) else tried([one]) for one in bulletins
     ]
     print_table(columns, format)
-    for bulletin, (events, gaps) in zip(bulletins, results, strict=True):
+    for bulletin, (events, gaps, _) in zip(bulletins, results, strict=True):
         (source,) = bulletin.sources
         tell(*source_lines(source, events, "would be loaded"))
         tell(*(f"{source.name}: {line}" for line in gaps.lines()))
+    return [(one.sources[0].name, found[2]) for one, found in zip(bulletins, results, strict=True)]

@@ -58,7 +58,7 @@ def describe(
     rank_line = tr("rank {rank}", rank=covered.rank) if covered.rank else tr("no rank")
     print(*coverage_lines(covered), rank_line, sep="\n")
     if change:
-        tell(tr("this is change {change}; `geocat history undo {change}` undoes it", change=change))
+        tell(tr("this is change {n}; `geocat history undo {n}` takes it back", n=change))
     elif (regions, years, rank) != (None, None, None):
         tell(tr("it was so already; nothing changed"))
 

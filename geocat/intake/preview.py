@@ -16,6 +16,7 @@ from geocat.merge.duplicates import count_duplicates
 from geocat.model.bulletin import Bulletin
 from geocat.postgres.database import Database
 from geocat.store import journal, sources
+from geocat.store.coverage import Covered, covered_by
 from geocat.store.differences import comparing
 from geocat.store.history import rehearsal
 from geocat.store.load import Imported, load_each
@@ -67,6 +68,7 @@ class Preview:
     differences: pd.DataFrame  # event_id, field, old, new; of the first 10,000 events
     losses: Losses
     merge_due: bool  # it would leave events in the catalogue twice
+    covered: dict[int, Covered] = field(default_factory=dict)  # by the imports that it would store
 
 
 @contextmanager
@@ -91,10 +93,11 @@ def of_storing(
         losses.count(results)
         stored = [one.id for one in results if not one.repeated]
         merge_due = bool(stored and count_duplicates(connection, stored)[0])
+        covered = covered_by(connection, sources=stored)
     for result in results:
         result.change = None
     counts = {name: int(events) for name, events in found.counts.items() if events}
-    return Preview(results, counts, found.table, losses, merge_due)
+    return Preview(results, counts, found.table, losses, merge_due, covered)
 
 
 def of_removal(database: Database, source_id: int) -> Losses:

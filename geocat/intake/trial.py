@@ -22,6 +22,8 @@ from geocat.results.unified import Unified
 from geocat.rules import RuleSet
 from geocat.store import tables
 from geocat.store.copies import original_of, sample_of
+from geocat.store.coverage import Covered, foreseen
+from geocat.store.extents import extents_of
 from geocat.store.load import Imported
 
 MOST_POINTS, _STRONGEST = 6000, 500
@@ -34,6 +36,7 @@ class Contents:
     events: pd.DataFrame  # time, place, agency, kind, region and M
     gaps: Gaps
     sample: pd.DataFrame
+    covered: Covered | None = None  # once it is stored
 
     def first(self) -> pd.DataFrame:
         return self.events[:ROWS_SHOWN]
@@ -93,6 +96,7 @@ def tried(database: Database, plan: Plan, wishes: Wishes, rules: RuleSet, layer:
         if trial.preview:
             trial.changes.update(change_counts(trial.preview.results[0], wishes))
             trial.doubts = trial.preview.results[0].warnings
+            trial.contents.covered = next(iter(trial.preview.covered.values()), None)
     except GeocatError as refusal:
         trial.refusal = refusal
         trial.glimpse = trial.glimpse or getattr(refusal, "glimpse", None) or plan.glimpse
@@ -110,7 +114,7 @@ def change_counts(result: Imported, wishes: Wishes) -> dict[str, int]:
 
 
 def _contents(parts: Iterable[Bulletin], rules: RuleSet, layer: Layer) -> Contents:
-    frames, samples, gaps = [], [], Gaps()
+    frames, samples, extents, gaps = [], [], [], Gaps()
     for part in parts:
         unified = Unified.compute(part, rules, layer)
         frames.append(
@@ -123,8 +127,11 @@ def _contents(parts: Iterable[Bulletin], rules: RuleSet, layer: Layer) -> Conten
             )
         )
         samples.append(sample_of(part))
+        extents += extents_of(part)
         gaps += unified.gaps()
-    return Contents(pd.concat(frames, ignore_index=True), gaps, pd.concat(samples))
+    events = pd.concat(frames, ignore_index=True)
+    covered = foreseen(extents, events["region"].dropna().unique(), rules, layer)
+    return Contents(events, gaps, pd.concat(samples), covered)
 
 
 def _find_original(connection: Connection, trial: Trial) -> None:

@@ -22,6 +22,7 @@ NO_SPANS: Spans = np.empty((0, 2), "datetime64[us]")
 _MOST_OF_THEM = 0.8
 # An empty end of a year is put down to chance unless it is rarer than this.
 _CHANCE = 0.001
+_A_DAY = 1.001 / 365  # never too long, as a list may give only dates
 _YEARS = re.compile(r"(-?\d{1,4})(?:-(-?\d{1,4}))?", re.ASCII)
 
 
@@ -109,13 +110,19 @@ def whole_years(spans: Spans) -> list[int]:
     ]
 
 
+def listed_years(spans: Spans) -> list[int]:
+    """The years of which any part is covered."""
+    ends = years_of(spans - np.array([0, 1], "timedelta64[us]"))
+    return sorted({year for first, last in ends for year in range(first, last + 1)})
+
+
 def guessed_spans(
     first: np.datetime64, last: np.datetime64, years: Sequence[int], events: int
 ) -> Spans:
     """The years that have an event, less an empty start or end that the rate cannot explain."""
     spans = year_spans(years)
     # The chance that all the events miss a share s of the time is (1 - s) ** events.
-    longest = len(years) * (1 - _CHANCE ** (1 / events))
+    longest = max(len(years) * (1 - _CHANCE ** (1 / events)), _A_DAY)
     if _in_years(np.array(first)) - years[0] > longest:
         spans[0, 0] = first
     if years[-1] + 1 - _in_years(np.array(last)) > longest:

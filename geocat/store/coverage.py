@@ -108,11 +108,23 @@ def covered_by(
         guesses[number] = Covered(guessed_regions(counts, extent.agencies, centres), extent.spans())
     nothing = Covered([], NO_SPANS)
     return {
-        one.id: as_stated(guesses.get(one.id, nothing), one.stated, one.rank, layer) for one in rows
+        one.id: _as_stated(guesses.get(one.id, nothing), one.stated, one.rank, layer)
+        for one in rows
     }
 
 
-def as_stated(guess: Covered, stated: dict[str, Any], rank: int | None, layer: Layer) -> Covered:
+def foreseen(
+    parts: Sequence[Extent], regions: Iterable[str], rules: RuleSet, layer: Layer
+) -> Covered:
+    """What a file will be guessed to cover. `regions` are those that hold any of its events."""
+    if not parts:
+        return Covered([], NO_SPANS)
+    extent = Extent.joined(parts)
+    counts = {**dict.fromkeys(regions, 0.0), **_counts([extent], layer)[0]}
+    return Covered(guessed_regions(counts, extent.agencies, own_centres(rules)), extent.spans())
+
+
+def _as_stated(guess: Covered, stated: dict[str, Any], rank: int | None, layer: Layer) -> Covered:
     """Regions are stated for one layer, and are still guessed in any other."""
     codes, years = stated.get("regions", {}).get(layer.name), stated.get("years")
     present = (*layer.region_codes, None)

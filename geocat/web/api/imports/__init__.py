@@ -2,8 +2,9 @@
 
 from fastapi import APIRouter
 
-from geocat.web.api.imports import files, sources
+from geocat.web.api.imports import coverage, files, sources
 
 router = APIRouter(tags=["import"])
 router.include_router(files.router)
 router.include_router(sources.router)
+router.include_router(coverage.router)

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
+from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 from geocat.common.errors import GeocatError
@@ -14,6 +15,7 @@ from geocat.web.jobs import JobState
 
 ID = r"^[0-9a-f]{32}$"
 LARGEST_SOURCE_ID = 2**31 - 1
+SourceId = Annotated[int, Path(ge=1, le=LARGEST_SOURCE_ID)]
 _PRINTABLE = r"^[^\x00-\x1f]*$"
 _Word = Annotated[str, StringConstraints(min_length=1, max_length=100, pattern=_PRINTABLE)]
 _Name = Annotated[str, StringConstraints(min_length=1, max_length=1000, pattern=_PRINTABLE)]
@@ -149,6 +151,15 @@ class Summary(BaseModel):
     gaps: list[str] = Field(description="The events with no region or no M, by cause.")
 
 
+class Covered(BaseModel):
+    regions: dict[str, str] = Field(description="Each code, with its name.")
+    years: str = Field(description="The covered time, in words.")
+    listed_years: list[int] = Field(description="Those of which it covers any part.")
+    regions_stated: bool
+    years_stated: bool
+    rank: int | None
+
+
 class Layout(BaseModel):
     id: str
     headings: list[str]
@@ -220,6 +231,7 @@ class Tried(Remarks):
     options: dict[str, Any] = Field(default={}, description="All that it was read with.")
     inherited: list[str] = Field(default=[], description="Those of them that were not given.")
     inherited_from: int | None = Field(default=None, description="A source; else the layout.")
+    covered: Covered | None = Field(default=None, description="What it will cover.")
 
 
 class Stored(Remarks):

@@ -28,7 +28,7 @@ from geocat.model.times import as_instants
 from geocat.results.summary import Gaps
 from geocat.store.layouts import can_remember
 from geocat.store.load import Imported
-from geocat.web.api.imports import models
+from geocat.web.api.imports import coverage, models
 from geocat.web.api.imports.meanings import worded
 from geocat.web.api.imports.wording import options_named_in
 from geocat.web.refusals import public_text
@@ -51,7 +51,8 @@ def refused(name: str, cause: str) -> models.Tried:
 def of_trials(
     trials: Sequence[Trial], wishes: Wishes, catalog: Catalog, folder: Path
 ) -> list[models.Tried]:
-    regions = catalog.layer().regions.set_index("code")
+    layer = catalog.layer()
+    regions = layer.regions.set_index("code")
     names = regions[f"name_{language()}"].fillna(regions.index.to_series()).to_dict()
     reports = []
     for trial in trials:
@@ -69,6 +70,8 @@ def of_trials(
         )
         if (earlier := trial.plan.earlier) and earlier.options is not None:
             report.inherited_from = earlier.id
+        if trial.contents and trial.contents.covered:
+            report.covered = coverage.worded(trial.contents.covered, coverage.region_names(layer))
         if trial.preview:
             report.changes = dict(trial.changes)
             report.preview = _preview(trial.preview, source, folder, catalog)

@@ -9,12 +9,12 @@ from geocat.common.remarks import collected
 from geocat.web.api.imports import reports
 from geocat.web.api.imports.models import (
     ID,
-    LARGEST_SOURCE_ID,
     Layout,
     Reason,
     RemovalDryRunJob,
     RemovalJob,
     Source,
+    SourceId,
 )
 from geocat.web.api.imports.wording import WITHOUT_FLAGS
 from geocat.web.context import StartJob, TheCatalog
@@ -23,7 +23,6 @@ from geocat.web.refusals import NotFound
 from geocat.web.tables import rows_of
 
 router = APIRouter()
-SourceId = Annotated[int, Path(ge=1, le=LARGEST_SOURCE_ID)]
 
 
 @router.get("/sources")

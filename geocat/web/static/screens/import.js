@@ -2,6 +2,7 @@
 
 import { button, fill, h } from "../shell/dom.js";
 import { tr, trn } from "../shell/words.js";
+import { coverageChart } from "./import/coverage.js";
 import { previewCard } from "./import/preview.js";
 import {
   addFiles,
@@ -22,6 +23,7 @@ export async function show(main, { signal }) {
   const all = h("div", { class: "stack" });
   const files = h("ul", { class: "files", "aria-label": tr("Files") });
   const sources = h("section", { class: "card stack" });
+  const chart = h("section", { class: "card stack coverage" });
   const preview = previewCard(signal);
   const work = h("div", { class: "work" }, h("div", { class: "stack" }, dropZone(), all, files));
   work.append(preview.element);
@@ -32,10 +34,13 @@ export async function show(main, { signal }) {
       fill(all, storeAllButton());
       fill(files, queue.items.map(entry));
       preview.draw(changed);
-      if (!changed) fill(sources, sourceList());
+      if (changed) return;
+      fill(sources, sourceList());
+      fill(chart, coverageChart());
+      chart.hidden = !chart.childElementCount;
     });
   });
-  fill(main, h("div", { class: "page" }, title, work, sources));
+  fill(main, h("div", { class: "page" }, title, work, sources, chart));
   takeDrops(main, signal);
   queue.redraw();
 }

@@ -23,8 +23,8 @@ function span(first, last) {
   return first === last ? first : `${first} – ${last}`;
 }
 
-/** @param {any} summary */
-export function figures(summary) {
+/** @param {any} summary @param {string} covers */
+export function figures(summary, covers) {
   const { events, with_m, least_m, greatest_m, first_time, last_time } = summary;
   const range = span(number(least_m, 1), number(greatest_m, 1));
   const sized = tr("{range} (events with M: {n})", { range, n: count(with_m) });
@@ -33,6 +33,7 @@ export function figures(summary) {
     [tr("Period"), span(time(first_time, "day"), time(last_time, "day"))],
     [tr("Unified magnitude M"), with_m ? sized : ""],
     [tr("Regions"), shares(summary.regions, String)],
+    [tr("Will cover"), covers],
   ];
   const pairs = facts.filter(([, value]) => value);
   return h(

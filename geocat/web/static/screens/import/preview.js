@@ -5,6 +5,7 @@ import { createMap, drawEpicentres, fitPlaces, legend } from "../../shell/map.js
 import { count, tr, trn } from "../../shell/words.js";
 import { changesPreview } from "./changes.js";
 import { columnsTable, columnTools, rememberedNote, unusedColumns } from "./columns.js";
+import { coveredText } from "./coverage.js";
 import { badRows, changesNote, eventTable, figures, remarks, warnings } from "./findings.js";
 import {
   dismiss,
@@ -51,10 +52,15 @@ export function previewCard(signal) {
     body.inert = Boolean(item.isStoring);
     if (item !== drawn) element.closest("main")?.scrollTo(0, 0);
     drawn = item;
-    const { summary, notes, first_events } = item.tried ?? {};
+    const { summary, notes, first_events, covered } = item.tried ?? {};
     contents.hidden = !summary || Boolean(item.stored);
     if (contents.hidden) return;
-    fill(facts, figures(summary), remarks([...summary.gaps, ...notes]), eventTable(first_events));
+    fill(
+      facts,
+      figures(summary, coveredText(covered)),
+      remarks([...summary.gaps, ...notes]),
+      eventTable(first_events),
+    );
     map.show(item.tried);
   }
   return { element, draw };

@@ -35,6 +35,9 @@ export const queue = {
   selected: undefined,
   /** @type {any[]} */
   sources: [],
+  /** @type {{ regions: import("./coverage.js").Region[],
+   *   sources: Record<number, import("./coverage.js").Covered> }} */
+  coverage: { regions: [], sources: {} },
   /** @type {{ title: string, meanings: { meaning: string, description: string }[] }[]} */
   meanings: [],
   /** Given an item, only its state has changed. @type {(changed?: Item) => void} */
@@ -49,8 +52,8 @@ let line = Promise.resolve();
 
 /** @param {AbortSignal} signal @param {(changed?: Item) => void} draw */
 export async function open(signal, draw) {
-  const lists = [get("sources", {}, signal), get("imports/meanings", {}, signal)];
-  [queue.sources, queue.meanings] = await Promise.all(lists);
+  const lists = ["sources", "coverage", "imports/meanings"].map((path) => get(path, {}, signal));
+  [queue.sources, queue.coverage, queue.meanings] = await Promise.all(lists);
   queue.redraw = (changed) => {
     keepDraft();
     if (!signal.aborted) draw(changed);
@@ -321,10 +324,14 @@ export async function storeItems(items) {
   await refresh(failed);
 }
 
+async function readSources() {
+  [queue.sources, queue.coverage] = await Promise.all([get("sources"), get("coverage")]);
+}
+
 /** The catalogue has changed, and so may what each waiting file would do to it.
  * @param {Item[]} [except] */
 export async function refresh(except = []) {
-  queue.sources = await get("sources");
+  await readSources();
   for (const item of queue.items) {
     if (!item.stored && !item.busy && !except.includes(item)) tryLater(item);
   }
@@ -334,7 +341,7 @@ export async function refresh(except = []) {
 /** After a failure. A source to replace is taken as it now is, and shown before it is stored.
  * @param {Item} item */
 export async function tryAgain(item) {
-  queue.sources = await get("sources");
+  await readSources();
   const source = queue.sources.find(({ id }) => id === item.mode.replace);
   const mode = source && mayReplace(item, source.id) ? replacing(source) : {};
   change(item, item.mode.replace ? { mode } : {});

@@ -7,6 +7,7 @@ import { followJob } from "../../shell/jobs.js";
 import { table } from "../../shell/table.js";
 import { count, localTime, tr, trn } from "../../shell/words.js";
 import { decisionsNote, reasonField } from "./changes.js";
+import { coveredCell, describe } from "./coverage.js";
 import { optionTexts } from "./options.js";
 import { addFiles, queue, refresh, replacing } from "./queue.js";
 
@@ -32,6 +33,7 @@ export function sourceList() {
       cell: ({ rejected }) => (rejected ? count(rejected) : ""),
       numeric: true,
     },
+    { title: tr("Covers"), cell: (one) => coveredCell(queue.coverage.sources[one.id]) },
     { title: tr("Imported"), cell: (one) => `${localTime(one.imported_at)}, ${one.imported_by}` },
     { title: h("span", { class: "unseen" }, tr("Actions")), cell: actions, numeric: true },
   ];
@@ -49,6 +51,7 @@ export function sourceList() {
 function actions(source) {
   /** @type {[string, () => unknown][]} */
   const offered = [
+    [tr("Coverage…"), () => describe(source)],
     [tr("Replace…"), () => chooseFile(replacing(source))],
     [tr("Update…"), () => chooseFile({ update: true, like: source.id })],
     [tr("Remove…"), () => confirmRemoval(source)],
