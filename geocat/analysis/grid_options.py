@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geocat.analysis.doubts import NO_CLASSES, NOT_COVERED
 from geocat.analysis.energy import METHODS
 from geocat.analysis.recurrence import FEWEST_EVENTS
 from geocat.common.errors import GeocatError, unknown
@@ -32,6 +33,8 @@ REASONS = (
     ALL_EQUAL := marked("all events at or above Mc have the same M"),
     NO_AREA := marked("too small an area for a density or A10"),
     LIMITED := marked("no A10: only the first events are selected"),
+    NOT_COVERED,
+    NO_CLASSES,
 )
 
 

@@ -18,6 +18,7 @@ from geocat.analysis.doubts import DOUBTS, MISFIT, UNSTEADY
 from geocat.analysis.statistic import FEWEST_FOR_HISTOGRAM
 from geocat.common.figures import ACCENT, INK, MM_PER_INCH, MUTED, Layout
 from geocat.common.language import Language, superscript
+from geocat.common.messages import speaking, tr
 from geocat.maps.captions import outline_names
 from geocat.model.classes import Classes
 from geocat.model.symbols import symbols
@@ -263,8 +264,13 @@ def _doubts(row: Any) -> list[str]:
 
 
 def _fitted_line(axes: Axes, say: Language, row: Any, x: Any, y: Any, more: str) -> None:
-    digits = 2 if row.b_error >= 0.01 else 3
-    label = say.decimals(f"b = {row.b:.{digits}f} ± {row.b_error:.{digits}f}; n = {row.n}\n{more}")
+    if pd.isna(row.b_error):
+        with speaking(say.code):
+            slope = tr("{b} (fixed)", b=f"{row.b:g}")
+    else:
+        digits = 2 if row.b_error >= 0.01 else 3
+        slope = f"{row.b:.{digits}f} ± {row.b_error:.{digits}f}"
+    label = say.decimals(f"b = {slope}; n = {row.n}\n{more}")
     dashes = "--" if {MISFIT, UNSTEADY} & set(_doubts(row)) else "-"
     axes.plot(x, y, dashes, color=ACCENT, linewidth=1)
     axes.text(

@@ -22,6 +22,18 @@ const REMARKS = [
   marked("the rate is not steady: completeness may change with time"),
   marked("γ and A10 are given by region"),
   marked("no A10: the selection is not a whole region or zone"),
+  marked("b is bent: M comes from a curved conversion"),
+  marked("many years are not covered: if they were quiet, the rate is too high"),
+  marked("no γ or A10: M is not on the MLH scale, and too few classes are reported"),
+  marked("no γ or A10: the steps are in M, which is not on the MLH scale"),
+  marked("no rate: no source covers this place in the selected time"),
+  marked("no rate: the regions have no covered time in common"),
+  marked("only the time that is covered in all the regions is counted"),
+  marked("some events lie where no source covers, so the rate may be too low"),
+  marked("no rate: only the first events are selected"),
+  marked("b is fixed"),
+  marked("too few events to find Mc: give it"),
+  marked("no events at or above Mc"),
   marked("no steps of completeness were given for this region"),
 ];
 
