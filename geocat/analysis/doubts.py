@@ -49,7 +49,7 @@ _FEWEST_YEARS = 3  # one sequence of aftershocks can fill half of a shorter time
 _MOST_Z = 3.2  # about 1% for the largest among all splits
 _MOST_RATIO = 1.5
 _MANY_GAPS = 5
-SPARSE_A_YEAR = 3  # events; beside a year of no more, an empty one is no surprise
+SPARSE_A_YEAR = 7  # events; if more are due, an empty year has a chance under 0.1%
 
 
 def law_fits(values: ArrayLike, threshold: float) -> bool:

@@ -15,12 +15,12 @@ from geocat.analysis import recurrence as rec
 from geocat.analysis.completeness.counts import NEVER, Counts
 from geocat.analysis.completeness.steps import Steps
 from geocat.analysis.completeness.weichert import Weichert, weichert
+from geocat.analysis.doubts import SPARSE_A_YEAR
 
 Table = NDArray[np.int64]
 _LEAST_Z = 3.5
 _LEAST_SHIFT = 0.1  # of the chance that an earlier event is the larger; about 0.1 in M
 _LEAST_GAIN = 8  # of log-likelihood, for a change of rate
-_SPARSE_A_YEAR = 7
 _MOST_A_YEAR = 4  # in a sparse record, more are taken for one sequence
 _ENOUGH_FOR_STABILITY = 200
 _BAND = 3  # bins: a shortage just above a threshold is lost in the count of all above it
@@ -80,7 +80,7 @@ def _change_of_magnitudes(table: Table) -> int:
 
 def _change_of_rate(yearly: Table) -> int:
     """In a sparse record, the row from which events come at another rate, or 0."""
-    if np.count_nonzero(yearly) < 2 or np.median(yearly[yearly > 0]) > _SPARSE_A_YEAR:
+    if np.count_nonzero(yearly) < 2 or np.median(yearly[yearly > 0]) > SPARSE_A_YEAR:
         return 0
 
     def likelihood(hits: Table, years: Table) -> NDArray[np.float64]:
