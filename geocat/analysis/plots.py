@@ -179,7 +179,7 @@ def recurrence(
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.legend(fontsize=7, loc="best", handletextpad=0.1)
-        _warn(axes, [say(text) for text in _doubts(row)])
+        _warn(axes, _in_words(_doubts(row), say))
     return figure
 
 
@@ -205,7 +205,7 @@ def yearly_recurrence(
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: say.number(value)))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.legend(fontsize=7, loc="lower left", handletextpad=0.1)
-        _warn(axes, [say(text) for text in _doubts(row)])
+        _warn(axes, _in_words(_doubts(row), say))
     return figure
 
 
@@ -261,6 +261,12 @@ def completeness(
 
 def _doubts(row: Any) -> list[str]:
     return [text for text in DOUBTS if text in str(row.remark)]
+
+
+def _in_words(doubts: list[str], say: Language) -> list[str]:
+    """A doubt is translated among the documents' words, or among the messages."""
+    with speaking(say.code):
+        return [tr(text) if say(text) == text else say(text) for text in doubts]
 
 
 def _fitted_line(axes: Axes, say: Language, row: Any, x: Any, y: Any, more: str) -> None:
