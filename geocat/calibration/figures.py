@@ -43,7 +43,7 @@ def plot_fits(calibration: "Calibration", path: str | PathLike[str], lang: str) 
     say, pairs = Language(lang), calibration.pairs
     with house_style():
         title = say("Calibration of {y} against {x}", x=calibration.x, y=calibration.y)
-        figure = Layout(say).figure(title, 175, 85)
+        figure = Layout(say).figure(title, 175, 110)
         scatter, spread = figure.subplots(1, 2)
         # Magnitudes come in tenths, so equal pairs are drawn as one larger dot.
         dots = pairs.value_counts().reset_index()
@@ -59,12 +59,14 @@ def plot_fits(calibration: "Calibration", path: str | PathLike[str], lang: str) 
             label = say.decimals(f"{say(fit.method)}: σ = {fit.sigma:.3f}")
             spread.ecdf(pairs["y"] - fit.at(pairs["x"]), ls=dashes, color=colour, label=label)
         scatter.set(xlabel=str(calibration.x), ylabel=str(calibration.y))
-        scatter.set_title(say("Pairs and fitted lines, n = {n}", n=len(pairs)))
+        has_curve = any(fit.method in CURVES for fit in calibration.fits)
+        n = len(pairs)
+        scatter.set_title(f"n = {n}" if has_curve else say("Pairs and fitted lines, n = {n}", n=n))
         spread.set_title(say("Distribution of residuals"))
         spread.set(xlabel=f"{say('Residual')}, {calibration.y}", ylabel=say("Share of pairs"))
         spread.axvline(0, color="#999999", linewidth=0.5)
         for axes in (scatter, spread):
-            axes.legend(fontsize=7, loc="upper left")
+            axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(0, -0.18), frameon=False)
         save_figure(figure, path, say=say)
 
 
@@ -73,7 +75,7 @@ def _formula(fit: Fit, x: str) -> str:
     text = pieces[0][0]
     if len(pieces) > 1:
         (lower, corner), (upper, _) = pieces
-        text = f"\n{lower}, {x} ≤ {corner:g}\n{upper}, {x} > {corner:g}"
+        text = f"{lower}, {x} ≤ {corner:g}\n{upper}, {x} > {corner:g}"
     return text.replace(x, "\0").replace(" * ", "·").replace("-", "−").replace("\0", x)
 
 

@@ -19,7 +19,7 @@ from geocat.rules import builtin_names, load_rules
 from geocat.rules.loader import write_rules
 from geocat.rules.stored import IN_USE, RulesChanged, require_version
 from geocat.rules.trying import Sample, try_value
-from geocat.web.api.rules import comparison, form, views
+from geocat.web.api.rules import comparison, fitting, form, views
 from geocat.web.api.rules.kept import SetId, find, keep, reference
 from geocat.web.context import Caller, Scratch, StartJob, TheCatalog
 from geocat.web.filters import Word
@@ -30,6 +30,7 @@ from geocat.web.uploads import safe_name
 
 router = APIRouter(prefix="/rules", tags=["rules"])
 router.include_router(form.router)
+router.include_router(fitting.router)
 
 
 class Pair(BaseModel):

@@ -8,6 +8,7 @@ import { canEdit } from "../shell/session.js";
 import { count, tr } from "../shell/words.js";
 import { comparing } from "./rules/comparing.js";
 import { earlierSets } from "./rules/earlier.js";
+import { fitting } from "./rules/fitting.js";
 import { regionForm } from "./rules/form.js";
 import { ruleList } from "./rules/list.js";
 import { IN_USE, NO_REGION, knownSets, optionsOf } from "./rules/sets.js";
@@ -26,6 +27,7 @@ export async function show(main, { query, signal }) {
       return reading(sets, details, query, signal);
     },
     form: () => regionForm(query.get("region"), signal),
+    fit: () => fitting(signal),
     compare: async () => comparing(await knownSets(signal, query.get("new")), query, signal),
     earlier: () => earlierSets(signal),
   };
@@ -38,6 +40,7 @@ export async function show(main, { query, signal }) {
     { class: "tabs", "aria-label": tr("Rules") },
     tab(tr("Formulas"), "formulas"),
     tab(tr("Change a region's rules"), "form"),
+    tab(tr("Fit a rule"), "fit"),
     tab(tr("Compare and switch"), "compare"),
     tab(tr("Earlier sets"), "earlier"),
   );
