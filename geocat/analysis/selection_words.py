@@ -101,7 +101,9 @@ def _places(given: Filters, say: Language) -> Iterator[str]:
         box = {"latitudes": f"{south}…{north}", "longitudes": f"{west}…{east}"}
         yield tr("latitude {latitudes}°, longitude {longitudes}°", **box)
     if given.near is not None:
-        yield tr("within {km} km of {place}", km=km, place=_point(*given.near[::-1], say=say))
+        yield tr(
+            "within {km} km of {place}", km=km, place=_point(given.near[1], given.near[0], say)
+        )
     if given.along is not None:
         yield tr("within {km} km of the line {shape}", km=km, shape=_shape(given.along, say))
     if given.within is not None:
