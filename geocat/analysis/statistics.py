@@ -208,6 +208,7 @@ class Statistics:
     ) -> dict[str, Any]:
         events, m = group.events, group.events["m"].to_numpy()
         row: dict[str, Any] = {"region": region, "events": len(m)}
+        row["years"] = (years := group.covered.duration) or np.nan
         mc, method = rec.completeness(m) if mc is None else (mc, "given")
         if np.isnan(mc):
             return row | {"remark": doubts.NEEDS_MC if b else doubts.TOO_FEW}
@@ -215,10 +216,9 @@ class Statistics:
             return row | {"remark": doubts.NONE_ABOVE if b else doubts.TOO_FEW}
         row |= {"mc_curvature": rec.maximum_curvature(m), "mc_stability": rec.b_stability(m)}
         row |= {"mc": mc, "mc_method": method, "n": fit.n, "b": fit.slope, "b_error": fit.error}
-        years = group.covered.duration
         if years and not self.is_limited:
             rate = fit.n / years
-            row |= {"years": years, "a": rec.a_value(rate, fit.slope, mc)}
+            row |= {"a": rec.a_value(rate, fit.slope, mc)}
             row |= {"rate": rate, "rate_error": rate / fit.n**0.5}
         remarks = _doubts(group, fit, bool(b)) + group.remarks + [doubts.LIMITED] * self.is_limited
         if region == ALL:
