@@ -13,6 +13,9 @@ from geocat.common.messages import tr
 CURVES = ("exponential", "two-segment")
 FEWEST_IN_A_SEGMENT = 5
 _CORNERS_TRIED = 12
+# Where small events crowd, an upright segment lies close to many pairs, but converts none.
+# So a curve is held to the orthogonal line: its slopes, and its squared residuals in y.
+_STEEPEST, _WORST_SQUARES = 3, 1.05
 
 
 @dataclass(frozen=True)
@@ -75,10 +78,14 @@ def fit_curve(method: str, x: Floats, y: Floats, errors: Errors) -> Fit:
         raise GeocatError(
             tr("a curve needs at least {fewest} pairs, with four different x", fewest=fewest)
         )
-    return (_exponential if method == "exponential" else _two_segments)(x, y, errors)
+    line = solve(lambda p: from_line(p[0], p[1], x, y, errors), np.polyfit(x, y, 1)).values
+    worst = _WORST_SQUARES * ((y - np.polyval(line, x)) ** 2).sum()
+    if method == "exponential":
+        return _exponential(x, y, errors, worst)
+    return _two_segments(x, y, errors, worst, _STEEPEST * abs(line[0]))
 
 
-def _exponential(x: Floats, y: Floats, errors: Errors) -> Exponential:
+def _exponential(x: Floats, y: Floats, errors: Errors, worst: float) -> Exponential:
     # Solved for the level and the slope at the middle, and b. Unlike a and c, these stay finite
     # as the curve straightens.
     middle, steepest = x.mean(), 20 / np.ptp(x)
@@ -106,16 +113,24 @@ def _exponential(x: Floats, y: Floats, errors: Errors) -> Exponential:
         raise GeocatError(
             tr("these pairs do not bend upward, as an exponential does; take a line or two-segment")
         )
+    if ((y - curve(found.values, x)) ** 2).sum() > worst:
+        raise _no_better()
     numbers = found.with_errors(
         a=(np.log(slope / b) - b * middle, [0, 1 / slope, -1 / b - middle]),
         b=(b, [0, 0, 1]),
         c=(level - slope / b, [1, -1 / b, slope / b**2]),
     )
-    no_line = dict.fromkeys(("slope", "slope_error", "intercept", "intercept_error"), np.nan)
-    return Exponential("exponential", **no_line, **found.scatter(curve, x, y), **numbers)
+    numbers |= dict.fromkeys(("slope", "slope_error", "intercept", "intercept_error"), np.nan)
+    return Exponential("exponential", **found.scatter(curve, x, y), **numbers)
 
 
-def _two_segments(x: Floats, y: Floats, errors: Errors) -> TwoSegments:
+def _no_better() -> GeocatError:
+    return GeocatError(tr("no such curve fits these pairs as well as a line does; take a line"))
+
+
+def _two_segments(
+    x: Floats, y: Floats, errors: Errors, worst: float, steepest: float
+) -> TwoSegments:
     def curve(p: Any, at: Floats) -> Floats:
         corner, level, lower, upper = p
         return level + np.where(at <= corner, lower, upper) * (at - corner)
@@ -137,14 +152,22 @@ def _two_segments(x: Floats, y: Floats, errors: Errors) -> TwoSegments:
             tr("no corner leaves {n} pairs with some spread on each side", n=FEWEST_IN_A_SEGMENT)
         )
 
+    bounds = [low, -np.inf, -steepest, -steepest], [high, np.inf, steepest, steepest]
+
+    def is_usable(found: Solution) -> bool:
+        squares = ((y - curve(found.values, x)) ** 2).sum()
+        return bool(squares <= worst and np.abs(found.values[2:]).max() < 0.99 * steepest)
+
     def from_corner(corner: float) -> Solution:
         terms = np.c_[np.ones_like(x), np.minimum(x - corner, 0), np.maximum(x - corner, 0)]
         start = [corner, *np.linalg.lstsq(terms, y, rcond=None)[0]]
-        return solve(distances, start, [low, *[-np.inf] * 3], [high, *[np.inf] * 3])
+        return solve(distances, np.clip(start, *bounds), *bounds, tolerance=1e-7)
 
     # The misfit has several minima along the corner.
     corners = np.linspace(low, high, _CORNERS_TRIED + 2)[1:-1]
-    found = min(map(from_corner, corners), key=lambda one: one.misfit)
+    if not (usable := list(filter(is_usable, map(from_corner, corners)))):
+        raise _no_better()
+    found = min(usable, key=lambda one: one.misfit)
     corner, level, lower, upper = found.values
     numbers = found.with_errors(
         slope=(lower, [0, 0, 1, 0]),

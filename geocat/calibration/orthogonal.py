@@ -23,12 +23,12 @@ class Solution:
 
     @property
     def _inverse(self) -> Floats:
-        return np.linalg.pinv(self.jacobian.T @ self.jacobian)
+        return np.asarray(np.linalg.pinv(self.jacobian.T @ self.jacobian), float)
 
     def with_errors(self, **wanted: tuple[float, ArrayLike]) -> dict[str, Any]:
         """Each number and its standard error, from its value and its gradient in `values`."""
         covariance = self._inverse * self.misfit / (len(self.distances) - len(self.values))
-        numbers = {}
+        numbers: dict[str, float] = {}
         for name, (value, gradient) in wanted.items():
             variance = np.asarray(gradient) @ covariance @ np.asarray(gradient)
             numbers |= {name: float(value), f"{name}_error": float(np.sqrt(max(variance, 0)))}
@@ -54,10 +54,11 @@ def solve(
     start: ArrayLike,
     lowest: ArrayLike = -np.inf,
     highest: ArrayLike = np.inf,
+    tolerance: float = 1e-12,
 ) -> Solution:
     from scipy.optimize import least_squares
 
-    found = least_squares(distances, start, bounds=(lowest, highest), ftol=1e-12, xtol=1e-10)
+    found = least_squares(distances, start, bounds=(lowest, highest), ftol=tolerance, xtol=1e-10)
     return Solution(found.x, found.fun, found.jac)
 
 

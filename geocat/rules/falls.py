@@ -132,7 +132,7 @@ def _cases(
         mask = np.logical_and.reduce([mask for _, mask in case])
         if (key := (mask.tobytes(), agency in rules.home)) not in seen:
             seen.add(key)
-            yield {id(fed[n]) for n in np.flatnonzero(mask)}, agency, depth
+            yield {id(fed[n]) for n in np.flatnonzero(mask).tolist()}, agency, depth
 
 
 def _m_of(

@@ -68,6 +68,16 @@ def test_a_known_curve_is_recovered_and_agrees_with_scipy(method):
     assert not fit.is_bend_in_doubt
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crowd_of_small_events_does_not_stand_a_segment_upright(seed):
+    curve, known = CURVES["two-segment"]
+    random = np.random.default_rng(seed)
+    true = 4 + random.exponential(0.8, 800).clip(0, 4.5)
+    x, y = random.normal([true, curve([*known.values()], true)], 0.2).round(1)
+    fit, grid = fit_curve("two-segment", x, y, (np.ones(800),) * 2), np.linspace(x.min(), 8)
+    np.testing.assert_allclose(fit.at(grid), curve([*known.values()], grid), atol=0.2)
+
+
 def test_leaving_one_out_is_close_to_fitting_again():
     x, y, errors = pairs_on("exponential", 40)
     rest = (np.delete([x, y, *errors], n, axis=1) for n in range(40))
