@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from geocat.model.times import EARLIEST_YEAR, LATEST_YEAR, Floats, Instants, as_
 Region = str | None  # None is everything outside the regions
 Spans = NDArray[np.datetime64]  # rows of [start, end)
 Centres = Mapping[str, Collection[str]]  # the agencies that are each region's own
-Moment = np.datetime64 | pd.Timestamp | str | None
+Moment: TypeAlias = np.datetime64 | pd.Timestamp | str | None
 
 NO_SPANS: Spans = np.empty((0, 2), "datetime64[us]")
 _MOST_OF_THEM = 0.8

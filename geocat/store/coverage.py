@@ -120,7 +120,8 @@ def foreseen(
     if not parts:
         return Covered([], NO_SPANS)
     extent = Extent.joined(parts)
-    counts = {**dict.fromkeys(regions, 0.0), **_counts([extent], layer)[0]}
+    (counts,) = _counts([extent], layer)
+    counts |= {code: 0.0 for code in regions if code not in counts}
     return Covered(guessed_regions(counts, extent.agencies, own_centres(rules)), extent.spans())
 
 

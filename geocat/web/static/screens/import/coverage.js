@@ -15,7 +15,7 @@ import { queue, refresh } from "./queue.js";
 
 // The years before these share one column.
 const MOST_YEARS = 70;
-const MOST_LABELLED = 28;
+const MOST_LABELS = 16;
 
 export function coverageChart() {
   const regions = queue.coverage.regions.filter((one) => one.years || one.code !== "outside");
@@ -24,6 +24,7 @@ export function coverageChart() {
   const last = Math.max(...listed);
   const first = Math.max(Math.min(...listed), last - MOST_YEARS + 1);
   const years = Array.from({ length: last - first + 1 }, (_, n) => first + n);
+  const step = [1, 2].find((one) => years.length <= one * MOST_LABELS) ?? 5;
   const hasEarlier = listed.some((year) => year < first);
   const states = { whole: tr("Covered"), part: tr("Partly covered"), none: tr("Not covered") };
 
@@ -47,7 +48,7 @@ export function coverageChart() {
   };
   /** @param {number} year */
   const heading = (year) => {
-    const isShown = years.length <= MOST_LABELLED || year % 5 === 0;
+    const isShown = year % step === 0;
     return h("th", { scope: "col" }, h("span", { class: isShown ? "year" : "unseen" }, year));
   };
   const head = h(
