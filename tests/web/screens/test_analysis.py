@@ -11,6 +11,9 @@ from playwright.sync_api import expect
 
 from browsing import assert_accessible
 
+pytestmark = pytest.mark.filterwarnings("ignore:left out")
+TABS = ("Сетка", "Представительность и повторяемость", "Декластеризация", "Разрез")
+
 
 def slab_across_180():
     """Complete from M 4 since 1990, and from M 3 since 2005."""
@@ -40,7 +43,6 @@ def downloaded(page):
     return download.value.path()
 
 
-@pytest.mark.filterwarnings("ignore:left out")
 def test_the_four_tabs(catalog, server, visit):
     catalog.import_files(slab_across_180())
     page = visit(server, "explore?map=55,180,5&max_depth=220")
@@ -96,3 +98,97 @@ def test_the_four_tabs(catalog, server, visit):
     catalog.import_files(slab_across_180()[:1].assign(latitude=40))
     page.reload()
     expect(page.get_by_text("результат больше не используется")).to_be_visible()
+
+
+def digits(locator):
+    return int(re.sub(r"\D", "", locator.inner_text()))
+
+
+def in_bar(page, name):
+    return page.locator("#bar").get_by_role("link", name=name)
+
+
+@pytest.mark.slow
+def test_the_frame_of_the_map_stays_one_box_on_every_tab(catalog, server, visit):
+    catalog.import_files(slab_across_180())
+    page = visit(server, "explore?map=55,180,7&min_m=3.2")
+    page.locator("[name=follow]").check()
+    box = in_address(page, "bbox")
+    count = len(catalog.query(bbox=[float(side) for side in box.split(",")], min_m=3.2))
+    wider = len(catalog.query(min_m=3.2))
+    assert 0 < count < wider
+    expect(page.locator("h1")).to_contain_text(str(count))
+
+    in_bar(page, "Анализ").click()
+    for tab in TABS:
+        page.get_by_role("link", name=tab, exact=True).click()
+        expect(page.locator(".tabs [aria-current]")).to_have_text(tab)
+        expect(page.locator(".selected")).to_contain_text("M ≥ 3,2; широта")
+        assert digits(page.locator(".selected b")) == count
+        assert in_address(page, "bbox") == box
+        if tab == "Декластеризация":
+            expect(page.locator(".tab .warning")).to_contain_text("широта")
+
+    in_bar(page, "Каталог").click()
+    expect(page.locator(".summary h1")).to_contain_text(str(count))
+    page.locator(".rows a").first.click()
+    expect(page.locator(".why")).to_be_visible()
+    in_bar(page, "Анализ").click()
+    page.get_by_role("link", name="Декластеризация").click()
+    expect(page.locator(".tab .warning")).to_contain_text("широта")
+    page.locator(".selected button").click()
+    expect(page.locator(".tab .warning b")).to_have_text("M ≥ 3,2")
+    expect(page.locator(".selected")).not_to_contain_text("широта")
+    assert digits(page.locator(".selected b")) == wider
+
+
+@pytest.mark.slow
+def test_steps_go_with_their_selection(catalog, server, visit):
+    catalog.import_files(slab_across_180())
+    page = visit(server, "analysis/recurrence?max_depth=100")
+    page.get_by_role("button", name="Использовать эти ступени").click()
+    steps = in_address(page, "complete")
+    page.get_by_label("Заданный наклон b").fill("0,9")
+    fit = catalog.stats(max_depth=100).recurrence(complete=steps, b=0.9).table.iloc[-1]
+    row = page.locator("table").last.locator("tbody tr").last
+    expect(row).to_contain_text(f"0,900{fit['a']:.2f}".replace(".", ","))
+
+    page.get_by_role("link", name="Разрез").click()
+    expect(page.get_by_role("button", name="Провести линию")).to_be_visible()
+    assert in_address(page, "complete") == steps
+    page.locator("[name=max_depth]").fill("200")
+    expect(page.locator("#notices")).to_contain_text("ступени больше не используются")
+    assert "complete" not in page.url
+
+
+@pytest.mark.slow
+def test_a_remark_keeps_its_small_b(catalog, server, visit):
+    catalog.import_files(slab_across_180().query("time >= '2005'")[:150])
+    page = visit(server, "analysis/recurrence?one_mc=3.1")
+    expect(page.locator(".remark").filter(has_text="200").first).to_have_text(re.compile("^[^B]+$"))
+
+
+@pytest.mark.slow
+def test_a_grid_of_b_has_a_greatest_radius_and_states_its_selection(catalog, server, visit):
+    catalog.import_files(slab_across_180())
+    page = visit(server, "analysis/grid?value=b&step=2&bbox=160,40,-160,70")
+    expect(page.locator(".why")).to_contain_text("Ближайшие события слишком далеко")
+    expect(page.locator(".leaflet-shores-pane canvas")).to_be_attached()
+    page.get_by_role("button", name="Скачать…").click()
+    page.get_by_role("dialog").locator("[value=csv]").check()
+    with page.expect_download() as download:
+        page.get_by_role("dialog").get_by_role("button", name="Скачать").click()
+    table = pd.read_csv(download.value.path())
+    assert table["radius_km"][table["b"].notna()].max() <= 200 < table["radius_km"].max()
+    assert "latitude 40…70°, longitude 160…−160°" in table["selection"][0]
+
+
+@pytest.mark.slow
+def test_the_event_page_tells_of_the_rules_chosen_in_explore(catalog, server, visit):
+    catalog.import_files(slab_across_180()[:1].assign(Mw=5.5))
+    page = visit(server, "explore?rules=kazakhstan-mw")
+    page.locator(".rows a").click()
+    told = page.locator("header .note")
+    expect(told).to_contain_text("по действующим правилам (gsras-2022)")
+    m = catalog.query(rules="kazakhstan-mw")["m"].item()
+    expect(told).to_contain_text(f"kazakhstan-mw: M {m:.1f}".replace(".", ","))
