@@ -14,7 +14,6 @@ from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
     invariant,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -136,55 +135,59 @@ class Institute(RuleBasedStateMachine):
     @initialize(seed=SEEDS)
     def begin(self, seed):
         self.shocks = aftershocks(self.random(seed))
-        for agency in list(IDS)[seed % 2 :][:2]:
+        for agency in ("KAGSR", self.random(seed).choice(["SAGSR", "GSRAS"]).item()):
             self.bring(seed, agency)
         if self.random(seed).random() < 0.7:
             self.all_is_well()
-            self.merge()
+            self.merge(seed)
 
-    @rule(seed=SEEDS, agency=st.sampled_from(list(IDS)))
-    def bring(self, seed, agency):
+    @rule(seed=SEEDS)
+    def work(self, seed):
+        """One rule, since Hypothesis would leave most of several out of each sequence."""
+        steps = [self.bring, self.replace, self.update, self.remove, self.merge, self.move_a_border]
+        steps += [self.judge, self.regroup, self.take_back_a_decision, self.go_back, self.undo_any]
+        steps += [self.replace, self.regroup, self.undo_any]
+        self.random(seed).choice(steps)(seed)
+
+    def bring(self, seed, agency=None):
         random = self.random(seed)
+        agency = agency or random.choice(list(IDS)).item()
         rows = located(self.shocks[random.random(SHOCKS) < 0.6], random, 1)
         self.send("import", agency, rows, as_new=True)
 
-    @rule(seed=SEEDS)
     def replace(self, seed):
         self.mend(seed, self.random(seed).choice(["replace", "shift"]).item())
 
-    @rule(seed=SEEDS)
     def update(self, seed):
         self.mend(seed, "update")
 
     def mend(self, seed, how):
         random = self.random(seed)
         if source := self.some_source(random):
+            if how == "update" and random.random() < 0.8:  # the others' are mostly refused
+                source = max(one for one in self.files if self.files[one][0] == "KAGSR")
             agency, rows = self.files[source]
             options = {"update": True} if how == "update" else {"replace": source}
             options |= {"timezone": "+3"} if how == "shift" else {}
             self.send(how, agency, self.mended(rows, random), **options)
 
-    @rule(seed=SEEDS)
     def remove(self, seed):
         if source := self.some_source(self.random(seed)):
             self.attempt("remove", lambda: self.catalog.remove_source(source))
 
-    @rule()
-    def merge(self):
+    def merge(self, seed):
         self.attempt("merge", self.catalog.merge)
 
-    @precondition(lambda self: self.shown)
-    @rule(seed=SEEDS)
     def judge(self, seed):
         for what in self.random(seed).choice(["correct", "set-type", "prefer"], 2).tolist():
             self.decide(seed, what)
 
-    @precondition(lambda self: self.shown)
-    @rule(seed=SEEDS)
     def regroup(self, seed):
         self.decide(seed, self.random(seed).choice(["join", "split"]).item())
 
     def decide(self, seed, what):
+        if not self.shown:
+            return
         random, decisions = self.random(seed), self.catalog.decisions
         event, other = self.some_event(random), self.some_event(random)
         if what in ("prefer", "split"):
@@ -205,30 +208,27 @@ class Institute(RuleBasedStateMachine):
         }
         self.attempt(what, acts[what])
 
-    @rule(north=st.sampled_from([49.1, 49.2, 49.4]))
-    def move_a_border(self, north):
+    def move_a_border(self, seed):
+        north = self.random(seed).choice([49.1, 49.2, 49.4])
         corners = f"45N-153E {north}N-153E {north}N-159E 45N-159E"
         Path("kurils.csv").write_text(f"code,corners\nkuril_okhotsk,{corners}")
         editor = self.catalog.editor
         self.attempt("borders", lambda: editor.apply("kurils.csv", "why", take_overlap=True))
 
-    @rule(seed=SEEDS)
     def take_back_a_decision(self, seed):
         standing = self.catalog.decisions.journal().query("undone_at.isna()")["id"]
         if len(standing):
             number = int(self.random(seed).choice(standing))
             assert self.attempt("event undo", lambda: self.catalog.decisions.undo(number)) is None
 
-    @rule(steps=st.integers(1, 3))
-    def go_back(self, steps):
+    def go_back(self, seed):
         """Undoing the last few changes, the latest first, always works."""
-        for number in sorted(self.around)[::-1][:steps]:
+        for number in sorted(self.around)[::-1][: self.random(seed).integers(1, 4)]:
             result = self.attempt("undo", lambda: self.catalog.history.undo(number))  # noqa: B023
             assert not isinstance(result, GeocatError), result
             assert self.shown == self.around[number][0]
             self.all_is_well()
 
-    @rule(seed=SEEDS)
     def undo_any(self, seed):
         changes = self.catalog.history.changes().set_index("change")
         number = int(self.random(seed).choice(changes.index[changes["undone_by"].isna()]))
@@ -311,11 +311,12 @@ def differing(first, second):
 @pytest.mark.filterwarnings("ignore::geocat.GeocatWarning")
 @pytest.mark.parametrize(
     ("sequences", "steps"),
-    [(2, 10), pytest.param(int(os.environ.get("GEOCAT_SEQUENCES", 6)), 30, marks=pytest.mark.slow)],
+    [(1, 10), pytest.param(int(os.environ.get("GEOCAT_SEQUENCES", 4)), 30, marks=pytest.mark.slow)],
 )
 def test_any_sequence_of_work(new_database, sequences, steps):
     tally = defaultdict(int)
     chosen = settings(max_examples=sequences, stateful_step_count=steps, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Institute(new_database(), tally), settings=chosen)
     print(dict(sorted(tally.items())))
-    assert len(tally) > 2
+    done = {name for name in tally if "refused" not in name}
+    assert len(done) >= (14 if steps > 10 else 5)
