@@ -90,8 +90,9 @@ class Statistics:
         """Only one region's events, or one year's, or both."""
         part = self
         if region is not None:
-            events, years = self.events[self.events["region"] == region], self.covered_in(region)
-            part = replace(part, events=events, years=years.shares(), regions=[region])
+            events = self.events[self.events["region"] == region]
+            years = self.covered_in(region).shares()
+            part = replace(part, events=events, years=years, regions=[region])
         if year is not None:
             years = {one: share for one, share in part.years.items() if one == year}
             period = (max(year, self.period[0]), min(year + 1, self.period[1]))
@@ -108,7 +109,7 @@ class Statistics:
     def sums(self) -> Sums:
         """The energy by region and year."""
         table = yearly_sums(self.events, self.scale)
-        covered = {code: self.covered_in(code) for code in self.regions}
+        covered: Covered = {code: self.covered_in(code) for code in self.regions}
         return Sums(table, self.layer, self.years, self.regions, self.notes, covered, self.scale)
 
     def energy(self, method: str | None = None) -> Statistic:
