@@ -477,12 +477,15 @@ class Catalog:
         **options: Any,
     ) -> Any:
         """Map the earthquakes that pass the filters. Other keywords are those of `make_map`."""
+        from geocat.analysis.selection_words import Selection
         from geocat.maps import make_map
 
         filters = Filters(**{"type": EARTHQUAKE, **filters_among(options)})
         selected = self.select(filters, rules, strict)
         options.setdefault("focus", names(filters.zone) or names(filters.region))
-        return make_map(labelled_frame(selected, None), path, regions=selected.layer, **options)
+        events = labelled_frame(selected, None)
+        events.attrs["selection"] = Selection(filters, selected.layer, selected.rules.name, strict)
+        return make_map(events, path, regions=selected.layer, **options)
 
     def years(self) -> list[int]:
         """The years in which there is an event."""
@@ -505,7 +508,7 @@ class Catalog:
     def sums(self, *, rules: RulesLike | None = None, strict: bool = False, **filters: Any) -> Sums:
         """The `energy()` and `level()` of `stats`, summed in the database, and so much quicker."""
         with self._reader.reading(rules, strict) as (connection, event, rule_set, layer):
-            sums = sums_of(connection, event, Filters(**filters), rule_set, layer)
+            sums = sums_of(connection, event, Filters(**filters), rule_set, layer, strict)
         sums.notes += self.doubles(rules=rules, strict=strict, **filters).warnings()
         return sums
 
@@ -560,7 +563,7 @@ class Catalog:
             self.select(filters, rules), x, y, any_type=bool(filters.type), **options
         )
         result.notes += duplicates.in_selection(self._reader, filters, rules).warnings()
-        return result
+        return result.chosen_by(filters)
 
     def store_measurement(
         self, measurement: "Measurement", event_id: int | None = None, agency: str = "GEOCAT"

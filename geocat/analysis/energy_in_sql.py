@@ -24,11 +24,12 @@ from geocat.analysis.energy import LG_JOULES_FROM_M, class_line, gives_class
 from geocat.model.scales import ENERGY_CLASSES, PLAIN_CLASS, REGIONAL_CLASSES
 from geocat.regions import Layer
 from geocat.rules import RuleSet
+from geocat.rules.priority import prefers_fuller
 from geocat.store.bulk import copy_out
 from geocat.store.clusters import vouch
 from geocat.store.filters import Filters
 from geocat.store.query import selection
-from geocat.store.tables import magnitude, origin
+from geocat.store.tables import magnitude, origin, source
 
 Sql = ColumnElement[Any]
 
@@ -117,6 +118,8 @@ def _preferred_class(event: FromClause, own_class: Sql, rules: RuleSet) -> Sql:
     """The region's own class before others, and then in the order of `in_numpy.order_keys`."""
     solution, given = origin.alias(), magnitude.c
     orders = {n: _texts(one.agencies) for n, one in enumerate(rules.priorities)}
+    rank = select(source.c.rank).where(source.c.id == solution.c.source).scalar_subquery()
+    fullness = func.geocat.fullness(solution.table_valued())
     is_own = (given.scale == own_class) | (given.scale == PLAIN_CLASS)
     return (
         select(given.value)
@@ -127,9 +130,11 @@ def _preferred_class(event: FromClause, own_class: Sql, rules: RuleSet) -> Sql:
             given.agency.is_distinct_from(origin.c.agency),
             func.array_position(case(orders, value=event.c.agency_order), given.agency),
             given.agency.collate("C"),
+            rank,
             given.scale == PLAIN_CLASS,
             ~given.preferred,
             *([] if rules.is_upgraded else [solution.c.id != origin.c.id]),
+            *([fullness.desc()] if prefers_fuller(rules.priorities) else []),
             given.value.desc(),
         )
         .limit(1)

@@ -79,6 +79,8 @@ class Grid:
         bands = {only: bands[only]} if only else bands
         about = {f"reason_{number}": text for number, text in enumerate(REASONS, 1)}
         about |= {"energy_method": self.options.method, "years": f"{self.years:g}"}
+        if selection := self.events.attrs.get("selection"):
+            about["selection"] = selection.text(Language("en"))
         steps = self.lattice.longitude_step, self.lattice.latitude_step
         bands["reason"] = self.reasons(only)
         write_geotiff(Path(path), bands, self.lattice.box[:2], steps, about)

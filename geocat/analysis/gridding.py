@@ -103,6 +103,8 @@ def make_grid(statistics: Statistics, options: GridOptions, filters: Filters | N
         notes += _on_activity(table, events[covered > 0], statistics)
     rated = table["years"][table["a10"].notna()]
     years = float(rated.median()) if len(rated) else sum(statistics.years.values())
+    notes += options.warnings(table.get("radius_km"))
+    events.attrs["selection"] = statistics.selection  # the map states it
     return Grid(table, notes, lattice, options, years, events, statistics.layer)
 
 

@@ -1,5 +1,6 @@
 """From filters on the database to `Statistics` and `Sums`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from sqlalchemy import Connection, FromClause
 
 from geocat.analysis.energy_in_sql import summed
+from geocat.analysis.selection_words import Selection
 from geocat.analysis.spans import Covered, Spans, in_any
 from geocat.analysis.sparse_years import sparse_years
 from geocat.analysis.statistics import Statistics, event_columns
@@ -51,11 +53,17 @@ def statistics_of(
         rule_set.scale,
         filters.limit is not None,
         sparse,
+        _selection(filters, layer, rule_set, strict),
     )
 
 
 def sums_of(
-    connection: Connection, event: FromClause, filters: Filters, rules: RuleSet, layer: Layer
+    connection: Connection,
+    event: FromClause,
+    filters: Filters,
+    rules: RuleSet,
+    layer: Layer,
+    strict: bool = False,
 ) -> Sums:
     """The selected events' energy by region and year, summed in the database."""
     with collected() as remarks:
@@ -63,7 +71,12 @@ def sums_of(
     covered = _covered(connection, event, filters, rules, layer)
     table, notes = _earthquakes(table, filters)
     years, regions = in_any(covered.values()).shares(), _regions(layer, filters)
-    return Sums(table, layer, years, regions, remarks + notes, covered, rules.scale)
+    selection = _selection(filters, layer, rules, strict)
+    return Sums(table, layer, years, regions, remarks + notes, covered, rules.scale, selection)
+
+
+def _selection(filters: Filters, layer: Layer, rules: RuleSet, strict: bool) -> Selection:
+    return Selection(replace(filters, type=filters.type or EARTHQUAKE), layer, rules.name, strict)
 
 
 def _covered(
@@ -77,11 +90,7 @@ def _covered(
 
 
 def _spans(instants: np.ndarray) -> Spans:
-    last = instants[:, 1] - np.timedelta64(1, "us")
-    ends = decimal_years(as_series(instants.ravel())).reshape(-1, 2)
-    # A last event at the very start of a year is dated by its year alone, and stands for all of it.
-    ends[:, 1] += last == last.astype("datetime64[Y]")
-    return Spans.of(ends)
+    return Spans.of(decimal_years(as_series(instants.ravel())).reshape(-1, 2))
 
 
 def _earthquakes(table: pd.DataFrame, filters: Filters) -> tuple[pd.DataFrame, list[str]]:

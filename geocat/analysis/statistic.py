@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from geocat.analysis.selection_words import Selection, with_selection
 from geocat.common.language import Language
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Statistic:
     _data: tuple[Any, ...] = field(repr=False)
     # False if the events are too few for the figure to tell anything.
     worth_drawing: bool = True
+    selection: Selection | None = field(default=None, repr=False)  # which its figure states
 
     def figure(
         self, lang: str = "en", width_mm: float | None = None, titled: bool = True
@@ -40,7 +42,9 @@ class Statistic:
         draw: Callable[..., Figure] = getattr(plots, self._plot)
         layout = Layout(Language(lang), width_mm, titled)
         with house_style():
-            return finished(draw(layout, self.table, *self._data), layout.say)
+            drawn = draw(layout, self.table, *self._data)
+            stated = with_selection(drawn, self.selection if titled else None, layout.say)
+            return finished(stated, layout.say)
 
     def plot(self, path: str | PathLike[str], lang: str = "en", dpi: int = 300) -> None:
         """Draw the figure, in the format that the file's extension names."""

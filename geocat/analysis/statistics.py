@@ -18,6 +18,7 @@ from geocat.analysis.curved import bends_b, from_curve
 from geocat.analysis.energy import class_line, gives_class, joules, usual_method, yearly_sums
 from geocat.analysis.group import Group
 from geocat.analysis.level import Base
+from geocat.analysis.selection_words import Selection
 from geocat.analysis.spans import Covered, Spans, in_all, in_any
 from geocat.analysis.statistic import FEWEST_FOR_CURVE, FEWEST_FOR_HISTOGRAM
 from geocat.analysis.statistic import Statistic as Statistic
@@ -76,6 +77,7 @@ class Statistics:
     scale: str = "M"  # what the rule set's M is an estimate of
     is_limited: bool = False  # to the first so many events, which have no rate
     sparse: Covered = field(default_factory=dict)  # see `sparse_years`
+    selection: Selection | None = field(default=None, repr=False)  # which its figures state
 
     def covered_in(self, region: str | None) -> Spans:
         """The selected time that some source covers in a region, or outside them all."""
@@ -88,7 +90,7 @@ class Statistics:
 
     def within(self, region: str | None = None, year: int | None = None) -> "Statistics":
         """Only one region's events, or one year's, or both."""
-        part = self
+        part = replace(self, selection=None)  # the filters no longer describe it
         if region is not None:
             events = self.events[self.events["region"] == region]
             years = self.covered_in(region).shares()
@@ -110,7 +112,16 @@ class Statistics:
         """The energy by region and year."""
         table = yearly_sums(self.events, self.scale)
         covered: Covered = {code: self.covered_in(code) for code in self.regions}
-        return Sums(table, self.layer, self.years, self.regions, self.notes, covered, self.scale)
+        return Sums(
+            table,
+            self.layer,
+            self.years,
+            self.regions,
+            self.notes,
+            covered,
+            self.scale,
+            self.selection,
+        )
 
     def energy(self, method: str | None = None) -> Statistic:
         """By region and year; with no `method`, both sums."""
@@ -120,7 +131,9 @@ class Statistics:
             subset="energy_j"
         )
         enough = len(events) >= FEWEST_FOR_CURVE
-        return Statistic(table, notes, "energy", (events, drawn, self.layer), enough)
+        return Statistic(
+            table, notes, "energy", (events, drawn, self.layer), enough, self.selection
+        )
 
     def level(
         self,
@@ -173,7 +186,7 @@ class Statistics:
 
     def completeness(self) -> Statistic:
         """The steps of Mc through time, for each region. `recurrence` takes the result."""
-        return self._groups_in_time().completeness()
+        return replace(self._groups_in_time().completeness(), selection=self.selection)
 
     def recurrence(
         self, mc: float | None = None, complete: GivenSteps | None = None, b: float | None = None
@@ -189,7 +202,7 @@ class Statistics:
         if complete is not None:
             if mc is not None:
                 raise GeocatError(tr("give one Mc or steps of completeness, not both"))
-            return self._groups_in_time().recurrence(complete, b)
+            return replace(self._groups_in_time().recurrence(complete, b), selection=self.selection)
         if mc is not None and not abs(mc - shown(mc)) < 1e-9:
             raise GeocatError(tr("Mc must be a multiple of 0.1"))
         groups, notes = self._groups()
@@ -202,7 +215,7 @@ class Statistics:
         )
         values = {code: group.events["m"] for code, group in groups.items()}
         fitted = bool(table["b"].notna().any())
-        return Statistic(table, notes, "recurrence", (values, self.layer), fitted)
+        return Statistic(table, notes, "recurrence", (values, self.layer), fitted, self.selection)
 
     def _recurrence_row(
         self, region: str, group: Group, mc: float | None, b: float | None
@@ -264,7 +277,12 @@ class Statistics:
             notes.append(tr("a year with fewer than {n} events has no Mc", n=rec.FEWEST_EVENTS))
         enough = bool(counts.sum() >= FEWEST_FOR_HISTOGRAM)
         return Statistic(
-            bins if histogram else table, notes, "counts", (table, bins, classes), enough
+            bins if histogram else table,
+            notes,
+            "counts",
+            (table, bins, classes),
+            enough,
+            self.selection,
         )
 
 

@@ -1,6 +1,6 @@
 """The statistics that need only each region's yearly sums of energy, and no single event."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from os import PathLike
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from geocat.analysis.energy import METHODS, energy_table, gives_class
 from geocat.analysis.level import UNCLASSED, Base, Level, base_by_region, level_of, read_energies
+from geocat.analysis.selection_words import Selection
 from geocat.analysis.spans import Covered, Spans
 from geocat.analysis.statistic import Statistic
 from geocat.common.errors import GeocatError
@@ -27,6 +28,7 @@ class Sums:
     notes: list[str]
     covered: Covered | None = None
     scale: str = "M"
+    selection: Selection | None = field(default=None, repr=False)  # which its figures state
 
     def energy(self, method: str | None = None) -> tuple[pd.DataFrame, list[str]]:
         """The table and notes of `Statistics.energy`, whose figure needs each event."""
@@ -102,7 +104,7 @@ class Sums:
             )
         table = pd.DataFrame(rows).astype({"level": "str", "remark": "str", "base": "str"})
         graded = bool(table["f"].notna().any())
-        return Statistic(table, notes, "level", (series, self.layer), graded)
+        return Statistic(table, notes, "level", (series, self.layer), graded, self.selection)
 
 
 def left_out_of_sum(method: str, count: int, scale: str) -> str:

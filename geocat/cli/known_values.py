@@ -18,7 +18,6 @@ _REMARKS = (  # of the statistics
     marked("not graded: no events in this year"),
     marked("not graded: fewer than 10 years"),
     marked("too few years to resolve the grade"),
-    marked("most years have no events in the region"),
 )
 _FINDINGS = {  # in English, review's kinds are shown as --kind takes them
     "place": marked("places differ"),
@@ -46,10 +45,12 @@ def shown(column: str, cell: str) -> str:
         return tr(_FINDINGS[cell])
     if column == "changes":
         return re.sub(r"(?<= )empty(?= →|;|$)", tr("empty"), cell)
-    if column == "remark" and set(remarks := cell.split("; ")) <= set(_REMARKS):
-        return "; ".join(map(tr, remarks))
     if column == "remark":
+        from geocat.analysis import doubts, level
         from geocat.analysis.grid_options import REASONS
 
+        known = {*_REMARKS, *doubts.REMARKS, level.MOSTLY_EMPTY, level.UNCOVERED, level.UNCLASSED}
+        if set(remarks := cell.split("; ")) <= known:
+            return "; ".join(map(tr, remarks))
         return tr(cell) if cell in REASONS else cell
     return cell

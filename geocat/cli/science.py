@@ -49,7 +49,6 @@ def calibrate(
     """
     from geocat import calibration
     from geocat.editing.outlines_in_use import DATABASE, rules_and_layer
-    from geocat.store.filters import Filters
 
     settings = {
         "x_agency": x_agency,
@@ -70,7 +69,6 @@ def calibrate(
             )
         with open_catalog(db) as catalog:
             result = catalog.calibrate(x, y, rules=rules, **settings, **filters.given())
-        result = result.chosen_by(Filters(**filters.given()))
     elif filters.given():
         raise GeocatError(tr("filters work on the database; import the file first"))
     else:

@@ -22,7 +22,6 @@ from geocat.formats.table.small import Rows, small_tables
 from geocat.formats.writers import Export, format_of, write
 from geocat.formats.writers.gis import through_gdal
 from geocat.formats.writers.text import write_excel_csv
-from geocat.formats.writers.xlsx import write_sheets
 from geocat.model.encoding import decode
 from geocat.model.lettering import skeleton
 from geocat.regions import APPROXIMATE_NOTE, Layer
@@ -199,6 +198,8 @@ def _write_in_russian(table: pd.DataFrame, path: Path, kind: str) -> None:
         if kind == "csv":
             write_excel_csv(Export([table]), draft)
         else:
+            from geocat.formats.writers.xlsx import write_sheets  # slow to load
+
             write_sheets({"Границы": table}, draft, Export([]))
 
 

@@ -126,7 +126,9 @@ def guessed_spans(
     longest = max(len(years) * (1 - _CHANCE ** (1 / events)), _A_DAY)
     if _in_years(np.array(first)) - years[0] > longest:
         spans[0, 0] = first
-    if years[-1] + 1 - _in_years(np.array(last)) > longest:
+    # A last event at the very start of a year is dated by its year alone, and stands for all of it.
+    is_dated = last != last.astype("datetime64[Y]")
+    if is_dated and years[-1] + 1 - _in_years(np.array(last)) > longest:
         spans[-1, 1] = last + np.timedelta64(1, "us")
     return spans
 

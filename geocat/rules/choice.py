@@ -6,7 +6,7 @@ import pandas as pd
 from geocat.common.messages import marked, tr
 from geocat.model.scales import MAGNITUDES
 from geocat.regions import Layer
-from geocat.rules.explanation import _LOST_BY, status_text
+from geocat.rules.explanation import status_text
 from geocat.rules.fullness import parts_of_fullness
 from geocat.rules.in_numpy import OUT
 from geocat.rules.priority import fitting_priority, prefers_fuller
@@ -21,10 +21,6 @@ _WON_BY = {
     "time": marked("of one agency's solutions, the one with the finer time wins"),
 }
 # The same, for the values on one scale.
-_LOST_BY.update(
-    source=marked("{winner} is from the source ranked higher"),
-    fullness=marked("{winner} is of the fuller solution"),
-)
 
 
 def why_preferred(

@@ -19,6 +19,8 @@ from geocat.rules.ruleset import Attempt, Rule, RuleSet
 # Why a value lost to another on its scale, by the first of `order_keys` that tells them apart.
 _LOST_BY = {
     "agency": marked("{winner} comes earlier in the order of agencies"),
+    "source": marked("{winner} is from the source ranked higher"),
+    "fullness": marked("{winner} is of the fuller solution"),
     "class": marked("{winner} names its class"),
     "preferred": marked("not preferred: its file prefers {winner}"),
     "origin": marked("not preferred: {winner} is of the preferred origin"),

@@ -25,6 +25,7 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import JSONB
 
 from geocat.model.bulletin import ERROR_COLUMNS
+from geocat.store.user_names import UserName
 
 metadata = MetaData(schema="geocat")
 
@@ -50,7 +51,8 @@ source = Table(
     "source",
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
-    *_required(Text, "digest", "name", "format", "header", "imported_by"),
+    *_required(Text, "digest", "name", "format", "header"),
+    *_required(UserName, "imported_by"),
     *_required(ARRAY(Text), "extra_columns"),
     *_required(Integer, "events", "rejected"),
     *_required(DateTime(timezone=True), "imported_at"),
@@ -148,7 +150,8 @@ region_version = Table(
     Column("layer", Text, primary_key=True),
     Column("version", Integer, primary_key=True),
     *_required(DateTime(timezone=True), "made_at"),
-    *_required(Text, "author", "reason"),
+    *_required(UserName, "author"),
+    *_required(Text, "reason"),
     *_required(ARRAY(Text), "changed"),
     *_required(Integer, "events"),
 )
@@ -194,12 +197,14 @@ decision = Table(
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
     *_required(DateTime(timezone=True), "made_at"),
-    *_required(Text, "author", "kind"),
+    *_required(UserName, "author"),
+    *_required(Text, "kind"),
     *_required(BigInteger, "event_id"),  # as it was then
     *_required(Text, "reason"),
     *_required(ARRAY(BigInteger), "reports", "others"),
     *_optional(BigInteger, "origin_id"),
-    *_optional(Text, "agency", "event_type", "undone_by"),
+    *_optional(Text, "agency", "event_type"),
+    *_optional(UserName, "undone_by"),
     *_optional(DateTime(timezone=True), "undone_at", "event_time"),
     *_optional(Double, "latitude", "longitude"),
     Column("changes", JSONB(none_as_null=True)),
@@ -211,10 +216,12 @@ dismissal = Table(
     "dismissal",
     metadata,
     Column("id", Integer, Identity(), primary_key=True),
-    *_required(Text, "key", "author", "reason"),
+    *_required(Text, "key"),
+    *_required(UserName, "author"),
+    *_required(Text, "reason"),
     *_required(DateTime(timezone=True), "made_at"),
     *_optional(DateTime(timezone=True), "restored_at"),
-    *_optional(Text, "restored_by"),
+    *_optional(UserName, "restored_by"),
     Index("dismissal_standing", "key", unique=True, postgresql_where="restored_at IS NULL"),
 )
 
@@ -224,7 +231,7 @@ column_layout = Table(
     Column("id", Text, primary_key=True),  # a digest of the headings
     *_required(ARRAY(Text), "headings"),
     *_required(JSONB, "meanings"),
-    *_required(Text, "author"),
+    *_required(UserName, "author"),
     *_required(DateTime(timezone=True), "saved_at"),
     *_required(JSONB, "options"),
     comment="What a person said that the columns mean, for every table with these headings",
@@ -239,7 +246,8 @@ change = Table(
     metadata,
     Column("id", Integer, primary_key=True, autoincrement=False),
     *_required(DateTime(timezone=True), "made_at"),
-    *_required(Text, "author", "kind", "reason"),
+    *_required(UserName, "author"),
+    *_required(Text, "kind", "reason"),
     Column("facts", JSONB),  # for its summary
     *_optional(Integer, "undoes"),
     # What it stored, set aside or struck out; and the version of a layer that it made.
@@ -290,7 +298,9 @@ declustering = Table(
     "declustering",
     metadata,
     Column("id", Uuid, primary_key=True),
-    *_required(Text, "method", "author", "digest"),
+    *_required(Text, "method"),
+    *_required(UserName, "author"),
+    *_required(Text, "digest"),
     *_required(JSONB, "settings", "filters", "summary"),
     *_required(ARRAY(Uuid), "marks"),
     *_required(DateTime(timezone=True), "made_at"),

@@ -8,9 +8,6 @@ from typing import Any
 from sqlalchemy import ColumnElement, Text, TypeDecorator, bindparam, case, func, type_coerce
 
 from geocat.common.files import stand_in_name
-from geocat.store import tables
-
-_COLUMNS = ("author", "imported_by", "undone_by", "restored_by")
 
 
 class UserName(TypeDecorator[str]):
@@ -27,11 +24,3 @@ class UserName(TypeDecorator[str]):
         stored = type_coerce(column, Text)
         stand_in = bindparam("stand_in_name", callable_=stand_in_name, type_=Text)
         return case((stored.is_not(None), func.coalesce(stand_in, stored)))
-
-
-def withhold_names_from_visitors() -> None:
-    """Give this type to every column that holds a user's name."""
-    for table in tables.metadata.tables.values():
-        for column in table.c:
-            if column.name in _COLUMNS and isinstance(column.type, Text):
-                column.type = UserName()

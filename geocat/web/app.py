@@ -9,11 +9,9 @@ from starlette.middleware.gzip import GZipMiddleware
 
 from geocat.catalog import Catalog
 from geocat.store.daily_backups import DailyBackups
-from geocat.store.user_names import withhold_names_from_visitors
 from geocat.web import api, ogc
 from geocat.web.access.door import Door
 from geocat.web.access.repeats import Repeats
-from geocat.web.api import editions_for_visitors
 from geocat.web.backups import BackupWriter
 from geocat.web.bad_requests import word_refusals
 from geocat.web.fdsn import routes as fdsn
@@ -29,7 +27,6 @@ GET is for readers, and every other method for editors. Errors follow Accept-Lan
 
 def create_app(catalog: Catalog, access: Access) -> FastAPI:
     """The ASGI application that serves one catalogue."""
-    withhold_names_from_visitors()
     backups = None
     if access.backups:
         backups = BackupWriter(DailyBackups(catalog.database, access.backups, access.keep_backups))
@@ -56,7 +53,6 @@ def create_app(catalog: Catalog, access: Access) -> FastAPI:
     app.state.backups = backups
     app.state.door = Door(catalog.users, access)
     word_refusals(app)
-    app.include_router(editions_for_visitors.router)
     app.include_router(api.router, responses={"4XX": {"model": Refusal}})
     app.include_router(ogc.router)
     app.include_router(fdsn.router)

@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 
 from geocat import Catalog
+from geocat.analysis.energy_in_sql import summed
+from geocat.analysis.statistics import event_columns
 from geocat.postgres.database import Database, driver
 from geocat.rules import in_numpy
 from geocat.rules.fullness import fullness
 from geocat.store import backup, schema
 from geocat.store.filters import Filters
+from geocat.store.reader import Reader
 
 from helpers import DATA, assert_same_events, table
 
@@ -103,7 +106,7 @@ def random_list(seed, count):
         "depth_error_km": any_of(np.nan, np.nan, 3),
         "time_error_s": any_of(np.nan, np.nan, 1),
         "agency": any_of("KAGSR", "ISC", "ISC"),
-        "Ks": any_of(np.nan, 11.8, 12, 12.2),
+        "Ks": any_of(11.8, 12, 12.2),
         "Mw (GCMT)": any_of(np.nan, 5, 5.1, 5.2),
     }
     return pd.DataFrame(columns).to_csv(index=False)
@@ -121,6 +124,8 @@ def test_sql_numpy_and_the_view_agree_in_any_order_of_imports(new_database, writ
             catalog.merge()
             merged = catalog.select(Filters(sort="time"))
             view = catalog.sql("SELECT * FROM geocat.catalog ORDER BY time")
+            with Reader.of(catalog).reading(None, False) as (connection, event, rules, layer):
+                sums = summed(connection, event, Filters(), rules, layer)
             in_sql = catalog.sql(
                 "SELECT geocat.fullness(origin) FROM geocat.origin JOIN geocat.catalog "
                 "USING (event_id) ORDER BY catalog.time, id"
@@ -130,6 +135,8 @@ def test_sql_numpy_and_the_view_agree_in_any_order_of_imports(new_database, writ
         again = in_numpy.unified(merged.subjects, merged.ranked_magnitudes, merged.rules)
         assert_same_events(merged.derived[again.columns], again)
         assert_same_events(view[["Ks", "Mw"]], events[["Ks", "Mw"]])
+        k = event_columns(merged)["k"]
+        assert k.notna().all() and sums["class_j"].sum() == pytest.approx((10**k).sum())
         origins = merged.rivals.assign(fullness=fullness(merged.rivals))
         assert origins["fullness"].tolist() == in_sql["fullness"].tolist()
         own = origins[origins["agency"] == events["agency"].array.take(origins["event"])]

@@ -9,16 +9,16 @@ from geocat.web.api.analysis.files import TableFormat, written
 from geocat.web.api.explore.downloads import A_FILE
 from geocat.web.api.explore.stats import CompletenessParameters, RecurrenceParameters
 from geocat.web.context import Scratch, TheCatalog
-from geocat.web.tables import TableLanguage
+from geocat.web.stating import TableFile
 
 router = APIRouter(prefix="/stats")
 
 
-class CompletenessFileParameters(CompletenessParameters, TableLanguage):
+class CompletenessFileParameters(CompletenessParameters, TableFile):
     format: TableFormat = "csv"
 
 
-class RecurrenceFileParameters(RecurrenceParameters, TableLanguage):
+class RecurrenceFileParameters(RecurrenceParameters, TableFile):
     format: TableFormat = "csv"
 
 
@@ -29,7 +29,7 @@ def export_completeness(
     """The table of `stats/completeness`."""
     wording = asked.wording(catalog, asked.under()["rules"])
     export = Export([asked.statistic(catalog).table], **wording)
-    return written(export, asked.format, "completeness", scratch)
+    return written(asked.stated(export, catalog), asked.format, "completeness", scratch)
 
 
 @router.get("/recurrence/export", response_class=Response, responses=A_FILE)
@@ -39,4 +39,4 @@ def export_recurrence(
     """The table of `stats/recurrence`."""
     wording = asked.wording(catalog, asked.under()["rules"])
     export = Export([asked.statistic(catalog).table], **wording)
-    return written(export, asked.format, "recurrence", scratch)
+    return written(asked.stated(export, catalog), asked.format, "recurrence", scratch)

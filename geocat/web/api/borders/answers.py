@@ -100,7 +100,7 @@ class Preview(Checked):
     points: list[tuple[float, float, float | None, float | None]] = Field(
         default=[], description=f"Longitude, latitude, old M and new M of the first {MOST_POINTS}"
     )
-    last_change: int | None = Field(None, description="To send as `previewed` when storing")
+    last_change: int | None = Field(default=None, description="To send as `previewed` when storing")
 
 
 class Attribute(BaseModel):

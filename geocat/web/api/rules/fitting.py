@@ -11,7 +11,6 @@ from geocat.calibration import Calibration
 from geocat.catalog import Catalog
 from geocat.common.errors import GeocatError
 from geocat.rules.loader import RuleTexts
-from geocat.store.filters import Filters
 from geocat.web.api.rules.kept import keep_texts
 from geocat.web.context import Scratch, StartJob, TheCatalog
 from geocat.web.filters import Word
@@ -46,7 +45,7 @@ def fit_a_rule(wanted: Wanted, catalog: TheCatalog, scratch: Scratch, start: Sta
         chosen = wanted.model_dump(include={"region", "min_depth", "max_depth"})
         result = catalog.calibrate(
             wanted.x, wanted.y, method=wanted.method, weights=wanted.weights, **chosen
-        ).chosen_by(Filters(**chosen))
+        )
         for name in ("fit.png", "fit.pdf"):
             result.plot(folder / name, wanted.lang)
         answer = {"fits": rows_of(result.table), "notes": result.notes}

@@ -14,6 +14,7 @@ from geocat.model.event_types import EXPLOSIONS
 from geocat.model.scales import SCALES
 from geocat.regions import Layer
 from geocat.rules import Rule, RuleSet, builtin_names, load_rules, typeset
+from geocat.rules.priority import prefers_fuller
 from geocat.rules.stored import version_of
 from geocat.rules.trying import Outcome
 from geocat.rules.typeset import Line
@@ -130,7 +131,7 @@ def summary(rules: RuleSet, set_id: str) -> Summary:
         title=title_of(rules),
         version=version,
         is_builtin=rules.name in builtin_names() and version == version_of(load_rules(rules.name)),
-        is_upgraded=rules.is_upgraded,
+        is_upgraded=rules.is_upgraded or not prefers_fuller(rules.priorities),
         layer=rules.layer,
         scale=rules.scale,
         cite=rules.cite,

@@ -9,6 +9,7 @@ from fastapi import Path as InPath
 from fastapi.responses import FileResponse
 from pydantic import BaseModel, Field
 
+from geocat.common.files import stand_in_name
 from geocat.common.language import Language
 from geocat.common.messages import language, tr
 from geocat.maps.captions import outline_names
@@ -17,6 +18,8 @@ from geocat.model.coverage import years_text
 from geocat.model.event_types import EARTHQUAKE
 from geocat.rules import builtin_names
 from geocat.store.filters import Filters
+from geocat.web.access.door import Unauthorized
+from geocat.web.api.yearbook.manifest import MANIFEST
 from geocat.web.api.yearbook.shelf import Edition, Shelf
 from geocat.web.context import Caller, Scratch, StartJob, TheCatalog
 from geocat.web.filters import Word, rules_named
@@ -141,13 +144,15 @@ def build_yearbook(
 @router.get("/editions")
 def list_editions(scratch: Scratch) -> list[Edition]:
     """The last ten yearbooks that anyone has built since the server started, newest first."""
-    return Shelf(scratch).editions()
+    editions = Shelf(scratch).editions()
+    return [one.model_copy(update={"made_by": stand_in_name() or one.made_by}) for one in editions]
 
 
 @router.get("/editions/{edition}/zip", response_class=FileResponse, responses=_ANY_FILE)
 def download_edition(edition: str, scratch: Scratch) -> FileResponse:
     """A yearbook's whole folder."""
     path = Shelf(scratch).archive(edition)
+    _refuse_a_visitor()
     return FileResponse(path, filename=path.name, media_type="application/zip")
 
 
@@ -159,6 +164,8 @@ def get_edition_file(
 ) -> FileResponse:
     """One of a yearbook's files. Start at `index.html` to read it; pages are sandboxed."""
     path = Shelf(scratch).file(edition, name)
+    if path.name == MANIFEST:
+        _refuse_a_visitor()
     is_shown = path.suffix in (".html", ".png") and not download
     return FileResponse(
         path,
@@ -169,3 +176,8 @@ def get_edition_file(
         filename=path.name,
         content_disposition_type="inline" if is_shown else "attachment",
     )
+
+
+def _refuse_a_visitor() -> None:
+    if stand_in_name():
+        raise Unauthorized(tr("this file names the editors; sign in to get it"))

@@ -88,7 +88,10 @@ export function localTime(iso) {
   return new Date(iso).toLocaleString(locale, { dateStyle: "medium", timeStyle: "short" });
 }
 
-/** The server's messages start in lower case, to follow a command's name. @param {string} text */
+/** The server's messages start in lower case, to follow a command's name.
+ * The symbols b and γ stay as they are. @param {string} text */
 export function sentence(text) {
-  return /^\p{Ll}+[\s,:;]/u.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
+  return /^(?![bγ][\s,:;])\p{Ll}+[\s,:;]/u.test(text)
+    ? text[0].toUpperCase() + text.slice(1)
+    : text;
 }

@@ -55,11 +55,6 @@ export async function figure(path, query, alt, signal) {
   return picture;
 }
 
-/** As a sentence, unless it starts with a symbol such as b or γ. @param {string} text */
-export function phrase(text) {
-  return /^[bγ][\s,:;]/u.test(text) ? text : sentence(text);
-}
-
 /** Without advice on a command's flags. @param {string} text */
 function plain(text) {
   return text.replace(/ \([^()]*--[^()]*\)/, "");
@@ -72,7 +67,7 @@ export function noteList(notes, { regions }) {
   const names = new Map(regions.map((/** @type {any} */ one) => [one.code, one.name]));
   /** @param {string} text */
   const worded = (text) =>
-    phrase(
+    sentence(
       decimals(withKinds(plain(text)))
         .replace(/^all(?=:)|(?<=[:,] )all\b/, tr("All events"))
         .replace(/(?<=^|[:,] )\w+(?=[:, ]|$)/g, (code) => names.get(code) ?? code),

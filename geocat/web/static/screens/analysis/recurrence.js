@@ -4,10 +4,10 @@ import { get } from "../../shell/api.js";
 import { notify } from "../../shell/dialogs.js";
 import { button, fill, h, note } from "../../shell/dom.js";
 import { table } from "../../shell/table.js";
-import { count, number, parseNumber, tr } from "../../shell/words.js";
+import { count, number, parseNumber, sentence, tr } from "../../shell/words.js";
 import { group, typed } from "../explore/controls.js";
 import { TABLES } from "../explore/saving.js";
-import { figure, follow, noteList, numberField, phrase, savingButtons } from "./parts.js";
+import { figure, follow, noteList, numberField, savingButtons } from "./parts.js";
 
 export const title = tr("Completeness and recurrence");
 export const names = ["complete", "one_mc", "fixed_b"];
@@ -205,7 +205,7 @@ function fitTable(rows, regionName) {
   const named = (row) => {
     /** @type {string[]} */
     const remarks = row.remark?.split("; ") ?? [];
-    const said = remarks.map((text) => phrase(REMARKS.includes(text) ? tr(text) : text));
+    const said = remarks.map((text) => sentence(REMARKS.includes(text) ? tr(text) : text));
     return [regionName(row), said.map((text) => h("small", { class: "remark" }, text))].flat();
   };
   /** @type {[string, (row: any) => string][]} */

@@ -189,7 +189,7 @@ export async function regionForm(code, signal) {
     { agencies: home.join(", ") },
   );
   const upgraded = tr(
-    "This set is in use, but was stored by an earlier geocat. Storing also brings in today's choice among an event's magnitudes; the effect shows that too.",
+    "This set is in use, but was stored by an earlier geocat. Storing also brings in today's choice among an event's solutions and magnitudes; the effect shows that too.",
   );
   draw();
   fill(result, overtaken(region.rules));
