@@ -1,6 +1,7 @@
-"""Released import paths of the modules that have moved. Each gives the very same module."""
+"""Released import paths of the modules and names that have moved. Each gives the very same thing."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -20,6 +21,17 @@ MOVED = {
     "geocat.store.database": "geocat.postgres.database",
     "geocat.store.tcp": "geocat.postgres.tcp",
 }
+
+
+def moved_to(home: str, *names: str) -> Callable[[str], object]:
+    """A `__getattr__` for a module whose released names now live in another."""
+
+    def find(name: str) -> object:
+        if name not in names:
+            raise AttributeError(name)
+        return getattr(import_module(home), name)
+
+    return find
 
 
 class OldNames:

@@ -7,12 +7,17 @@ import pandas as pd
 import pyarrow as pa
 from sqlalchemy import select
 
+from geocat.analysis.completeness.counts import Counts
+from geocat.analysis.completeness.record import Record
+from geocat.analysis.completeness.results import Groups
 from geocat.formats import ReadOptions
 from geocat.formats.bulletins.collector import Collector, number
 from geocat.formats.table.words import role_of_type_column
 from geocat.model.bulletin import Source
+from geocat.regions import builtin_layer
 from geocat.rules.in_sql import COLUMNS, unify_statement
 from geocat.store import bulk, query, tables
+from geocat.web.api.borders import bodies, outlines, routes
 
 from helpers import assert_same_events, random_table
 
@@ -47,3 +52,18 @@ def test_a_bulletin_reader_of_ones_own():
     assert bulletin.origins["latitude"].tolist() == [53] and len(bulletin.sources[0].rejects) == 1
     assert bulletin.magnitudes[["value", "sigma"]].to_numpy().tolist() == [[4.5, 0.1]]
     assert role_of_type_column(pa.array(["mb", "ML"])) == "magnitude_type"
+
+
+def test_completeness_from_years_and_a_period():
+    random = np.random.default_rng(0)
+    times, m = random.uniform(2000, 2010, 2000), 2.95 + random.exponential(1 / np.log(10), 2000)
+    known, period = dict.fromkeys(range(2000, 2010), 1.0), (-np.inf, np.inf)
+    assert not Counts.of(times, m, known, period, {2000: 3.0}).blank.any()
+    record = Record(times, m, known, period, (times.min(), times.max()))
+    groups = Groups({"baikal": record}, builtin_layer("gsras"), lambda code: None, [])
+    (row,) = groups.recurrence({2000: 3.0}).table.itertuples()
+    assert abs(row.b - 1) < 0.06 and abs(row.rate - 200) < 1e-6
+
+
+def test_routes_that_moved():
+    assert routes.export_layer is outlines.export_layer and bodies.Overlay is outlines.Overlay

@@ -70,9 +70,10 @@ class NodeValues:
         fewest: int,
         mc: float | None,
         correction: float,
-        years: Floats,
-        scale: str,
+        years: Floats | None = None,
+        scale: str = "M",
     ) -> None:
+        years = np.ones(len(events)) if years is None else years
         self._fewest, self._mc, self._correction = fewest, mc, correction
         self._joules = joules(events, method, scale).fillna(0).to_numpy(float)
         m, k = events["m"].to_numpy(float), events["k"].to_numpy(float)

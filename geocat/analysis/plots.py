@@ -272,7 +272,7 @@ def _in_words(doubts: list[str], say: Language) -> list[str]:
 def _fitted_line(axes: Axes, say: Language, row: Any, x: Any, y: Any, more: str) -> None:
     if pd.isna(row.b_error):
         with speaking(say.code):
-            slope = tr("{b} (fixed)", b=f"{row.b:g}")
+            slope = tr("{b} (fixed)", b=format(row.b, "g"))
     else:
         digits = 2 if row.b_error >= 0.01 else 3
         slope = f"{row.b:.{digits}f} ± {row.b_error:.{digits}f}"

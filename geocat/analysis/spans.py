@@ -64,6 +64,12 @@ class Spans:
         return np.searchsorted(starts, times, "right") > np.searchsorted(ends, times, "right")
 
 
+def as_spans(known: Spans | Mapping[int, float], period: tuple[float, float] | None) -> Spans:
+    """Released callers give the years that have events, and a period, in place of covered time."""
+    spans = known if isinstance(known, Spans) else Spans.of_years(known)
+    return spans.within(*period) if period else spans
+
+
 # By region. Events outside every region are under None.
 Covered = Mapping[str | None, Spans]
 

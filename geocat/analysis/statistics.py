@@ -177,7 +177,7 @@ class Statistics:
         if any(one.within(*self.period) for one in sparse.values()):
             notes.append(tr("under a step, the empty years of a sparse list count as quiet ones"))
         groups = {code: group for code, group in groups.items() if group.total}
-        return Groups(groups, self.layer, self._area, notes, self.scale)
+        return Groups.of(groups, self.layer, self._area, notes, self.scale)
 
     def _area(self, region: str) -> float | None:
         if self.areas is None:

@@ -1,6 +1,8 @@
 """One group of events in time, with what follows from its steps of completeness."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import hypot, sqrt
 from typing import Any
 
@@ -12,7 +14,7 @@ from geocat.analysis.completeness.steps import Steps
 from geocat.analysis.completeness.weichert import Weichert, weichert
 from geocat.analysis.energy import class_line
 from geocat.analysis.recurrence import BIN
-from geocat.analysis.spans import Spans
+from geocat.analysis.spans import Spans, as_spans
 from geocat.common.errors import listed
 from geocat.common.messages import tr
 
@@ -25,14 +27,20 @@ class Record:
 
     times: np.ndarray  # decimal years
     m: np.ndarray  # unrounded
-    covered: Spans
+    known: Spans | Mapping[int, float]  # the covered time
+    period: tuple[float, float] | None = None
+    extent: tuple[float, float] | None = None  # released, and no longer needed
+
+    @cached_property
+    def covered(self) -> Spans:
+        return as_spans(self.known, self.period)
 
     @property
     def end(self) -> float:
         return self.covered.pairs[-1][1]
 
     def counts(self, steps: Steps | None = None) -> Counts:
-        return Counts.of(self.times, self.m, self.covered, steps)
+        return Counts.of(self.times, self.m, self.covered, steps=steps)
 
     def is_complete(self, steps: Steps) -> np.ndarray:
         """Whether each event is at or above the step of its time."""
@@ -60,7 +68,7 @@ class Record:
         fit, notes = weichert(counts, counts.thresholds(steps), b), []
         if fit is None:
             return None, [doubts.NONE_ABOVE if b else doubts.TOO_FEW], []
-        if len(gaps := counts.years[(counts.shares == 0) & (counts.years >= min(steps))]):
+        if len(gaps := counts.years[counts.blank & (counts.years >= min(steps))]):
             notes.append(
                 tr(
                     "years that are not covered or not selected are not counted: {years}",

@@ -1,8 +1,7 @@
 """`Statistics.completeness`, and `Statistics.recurrence` with steps of completeness."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -41,22 +40,24 @@ NO_STEPS = "no steps of completeness were given for this region"
 class Groups:
     """The events that have an M, by region. `area_of` gives None for a part of a region."""
 
-    groups: Mapping[str, Group]
+    records: Mapping[str, Record]  # of the groups that have events in covered time
     layer: Layer
     area_of: Callable[[str], float | None]
     notes: list[str]
     scale: str = "M"
+    groups: Mapping[str, Group] = field(default_factory=dict)
 
-    @cached_property
-    def records(self) -> dict[str, Record]:
-        """Of the groups that have events in covered time."""
-        return {
+    @classmethod
+    def of(cls, groups: Mapping[str, Group], *others: Any) -> "Groups":
+        """`others` are the fields from `layer` to `scale`."""
+        records = {
             code: Record(
                 decimal_years(one.events["time"]), one.events["m_exact"].to_numpy(), one.covered
             )
             for code, one in self.groups.items()
             if one.covered and len(one.events)
         }
+        return replace(cls(records, *others), groups=groups)
 
     def _estimated(self) -> dict[str, Steps]:
         return {code: estimate_steps(one.counts()) for code, one in self.records.items()}
@@ -84,11 +85,14 @@ class Groups:
             given = dict.fromkeys(self.records, given[ALL])
         _check_start(given, self.records)
         rows, fits, notes = [], {}, list(self.notes)
-        for code, group in self.groups.items():
-            row: dict[str, Any] = {"region": code, "events": len(group.events)}
+        for code in self.groups or self.records:
+            group, record = self.groups.get(code), self.records.get(code)
+            of_group = group.remarks if group else []
+            events = len(group.events) if group else len(self.records[code].m)
+            row: dict[str, Any] = {"region": code, "events": events}
             rows.append(row)
-            if not (record := self.records.get(code)):
-                row["remark"] = "; ".join(group.remarks) or doubts.TOO_FEW
+            if not record:
+                row["remark"] = "; ".join(of_group) or doubts.TOO_FEW
                 continue
             if not (steps := given.get(code)):
                 row["remark"] = doubts.TOO_FEW if is_auto else NO_STEPS
@@ -100,8 +104,8 @@ class Groups:
                 fits[code] = fit
                 cells, lacking = self._class_cells(code, fit)
                 row |= _fit_cells(fit) | cells
-                is_bent = not b and bends_b(group.events[record.is_complete(steps)])
-                remarks += [doubts.BENT] * is_bent + group.remarks + lacking
+                is_bent = group and not b and bends_b(group.events[record.is_complete(steps)])
+                remarks += [doubts.BENT] * bool(is_bent) + of_group + lacking
             row["remark"] = "; ".join(remarks) or None
         table = pd.DataFrame(rows, columns=_FIT_COLUMNS).astype(
             {"n": "Int64", "area_km2": "Int64", "remark": "str", "complete": "str"}

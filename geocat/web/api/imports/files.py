@@ -51,7 +51,7 @@ def try_import(
                 trials = catalog.importer.try_file(file, wishes)
             except GeocatError as refusal:
                 return reports.as_json([reports.refused(file.name, public_text(refusal, catalog))])
-            return reports.as_json(reports.of_trials(trials, wishes, catalog, folder))
+            return reports.as_json(reports.of_trials(trials, catalog, folder))
 
     return start("dry run", work)
 

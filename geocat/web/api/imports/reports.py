@@ -48,9 +48,7 @@ def refused(name: str, cause: str) -> models.Tried:
     return models.Tried(name=name, refusal=cause, asks=options_named_in([cause]))
 
 
-def of_trials(
-    trials: Sequence[Trial], wishes: Wishes, catalog: Catalog, folder: Path
-) -> list[models.Tried]:
+def of_trials(trials: Sequence[Trial], catalog: Catalog, folder: Path) -> list[models.Tried]:
     layer = catalog.layer()
     regions = layer.regions.set_index("code")
     names = regions[f"name_{language()}"].fillna(regions.index.to_series()).to_dict()
