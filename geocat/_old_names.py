@@ -1,4 +1,4 @@
-"""Released import paths of the modules and names that have moved. Each gives the very same thing."""
+"""Released import paths of the modules and names that have moved."""
 
 import sys
 from collections.abc import Callable

@@ -56,7 +56,7 @@ def test_a_bulletin_reader_of_ones_own():
 
 def test_completeness_from_years_and_a_period():
     random = np.random.default_rng(0)
-    times, m = random.uniform(2000, 2010, 2000), 2.95 + random.exponential(1 / np.log(10), 2000)
+    times, m = random.uniform(2000, 2010, 2000), 3 + random.exponential(1 / np.log(10), 2000)
     known, period = dict.fromkeys(range(2000, 2010), 1.0), (-np.inf, np.inf)
     assert not Counts.of(times, m, known, period, {2000: 3.0}).blank.any()
     record = Record(times, m, known, period, (times.min(), times.max()))

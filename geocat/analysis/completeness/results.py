@@ -54,7 +54,7 @@ class Groups:
             code: Record(
                 decimal_years(one.events["time"]), one.events["m_exact"].to_numpy(), one.covered
             )
-            for code, one in self.groups.items()
+            for code, one in groups.items()
             if one.covered and len(one.events)
         }
         return replace(cls(records, *others), groups=groups)
