@@ -89,7 +89,8 @@ def _thinned(places: Floats, cell: float) -> tuple[float, Floats]:
 def extents_of(bulletin: Bulletin) -> list[Extent]:
     """One, or none if it has no events."""
     origins = bulletin.origins
-    return [Extent.of(origins.loc[origins["preferred"], list(_COLUMNS)])] if len(bulletin) else []
+    preferred = origins.loc[origins["preferred"], list(_COLUMNS)]
+    return [Extent.of(preferred)] if len(preferred) else []
 
 
 def keep_extent(connection: Connection, source_id: int, parts: Sequence[Extent]) -> None:

@@ -23,6 +23,7 @@ def test_every_way_of_reading_keeps_its_options(write, monkeypatch):
     assert isinstance(large, reading.LargeTable) and large.sources[0].options == {"timezone": "+7"}
 
 
+@pytest.mark.slow
 def test_a_dry_run_foretells_what_a_replacement_stores(cli, catalog, write):
     assert "`geocat history undo " in cli("import", write(LIST), "--timezone", "+7").err
     catalog.decisions.set_type(5, "explosion", "a quarry")

@@ -16,6 +16,7 @@ def test_unify(cli, name):
     assert_as_expected(result, result.err, EXPECTED[name])
 
 
+@pytest.mark.slow
 def test_import(cli, db):
     for name, expected in EXPECTED.items():
         said = cli("import", CASES / name, "--as-new", *expected.get("flags", [])).err

@@ -61,9 +61,7 @@ WRITES = {
 @pytest.mark.parametrize(
     "name",
     [
-        name
-        if name in ("replace", "merge", "borders", "rules")
-        else pytest.param(name, marks=pytest.mark.slow)
+        name if name in ("replace", "merge") else pytest.param(name, marks=pytest.mark.slow)
         for name in WRITES
     ],
 )

@@ -318,6 +318,7 @@ def test_a_bulletins_grouping_is_respected(catalog, write):
     assert catalog.query(origins=True)["event_id"].tolist() == [1, 1, 2]
 
 
+@pytest.mark.slow
 def test_review_finds_blasts_and_lone_strong_events(cli, db, write, open_page):
     quarry = {"latitude": 54.1, "longitude": 87.2, "depth_km": 0, "ML": 2, "agency": "A"}
     blasts = [quarry | {"time": f"2020-03-{day:02}T07:10:{day:02}"} for day in range(1, 11)]

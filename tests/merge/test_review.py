@@ -85,6 +85,7 @@ def test_a_corrected_slip_needs_no_review(cli, db):
     assert cli("review").column("kind") == ["size", "conflict"]
 
 
+@pytest.mark.slow
 def test_only_the_prose_changes_with_the_language(catalog, write):
     rows = (
         {"agency": "KAGSR", "Mw": 5},

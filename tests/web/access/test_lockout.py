@@ -31,6 +31,7 @@ def guess_from_the_office(server):
     assert sign_in(server, ELSEWHERE).status_code == 429
 
 
+@pytest.mark.slow
 def test_a_known_address_or_browser_gets_in_even_after_a_restart(catalog, tmp_path):
     catalog.users.add("anna", PASSWORD)
     catalog.users.add("boris", PASSWORD)

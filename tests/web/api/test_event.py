@@ -99,6 +99,7 @@ def test_joining_preferring_typing_and_splitting(server, catalog, write):
     assert kinds == ["set-type", "prefer"]
 
 
+@pytest.mark.slow
 def test_a_slip_is_questioned_only_if_asked_and_an_event_is_added(server, catalog):
     post = server.client.post
     values = {"time": "2016-03-12 07:14:35", "latitude": "52,1", "longitude": 106.4, "Kp": 9.4}

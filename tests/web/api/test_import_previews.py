@@ -60,6 +60,7 @@ def test_a_column_number_is_inherited_only_under_the_same_header(server, catalog
     assert other["named"] == {} and "read with “5” as depth" in str(other["warnings"])
 
 
+@pytest.mark.slow
 def test_a_layout_offers_the_zone_and_agency_that_were_last_stored(server, catalog, sql):
     later = LIST.replace("2020", "2021")
     run(server, "/api/imports", LIST, timezone="+7", agency="ASGSR")
@@ -79,6 +80,7 @@ def test_a_layout_offers_the_zone_and_agency_that_were_last_stored(server, catal
     assert [one["options"] for one in listed] == [None, {"agency": "BAGSR"}, {}]
 
 
+@pytest.mark.slow
 def test_only_the_losses_that_were_confirmed_are_stored(server, catalog, write):
     catalog.import_files(write(LIST))
     catalog.decisions.set_type(5, "explosion", "a quarry")

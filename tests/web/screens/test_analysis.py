@@ -43,6 +43,7 @@ def downloaded(page):
     return download.value.path()
 
 
+@pytest.mark.slow
 def test_the_four_tabs(catalog, server, visit):
     catalog.import_files(slab_across_180())
     page = visit(server, "explore?map=55,180,5&max_depth=220")

@@ -39,6 +39,7 @@ def typed(text):
     return shapely.Polygon([[float(n) for n in pair.split()[::-1]] for pair in text.split(";")])
 
 
+@pytest.mark.slow
 def test_the_neighbour_and_its_zone_follow_a_paste(server, catalog, write, visit):
     places = [{"Kp": 11, "latitude": y, "longitude": 99.5} for y in (49, 53, 59.5)]
     catalog.import_files(write(table(*places)))

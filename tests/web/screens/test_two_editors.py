@@ -97,6 +97,7 @@ def screen(server, catalog, write, visit):
     return Borders(visit(server, "borders?view=50,156,5"))
 
 
+@pytest.mark.slow
 def test_51_against_50_is_shown_outlives_a_reload_and_is_chosen(screen, catalog):
     page, first = screen.page, outlines(catalog).geometry["kuril_okhotsk"]
     screen.move_border(50)
