@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from functools import partial
 from importlib.resources import files
@@ -21,6 +21,7 @@ import shapely
 from yearbook import yearbook
 
 import geocat
+from geocat.postgres.database import Database
 from geocat.regions import builtin_layer
 from geocat.store.regions import save_layer
 
@@ -129,6 +130,25 @@ def import_history(folder: Path) -> None:
         path = seeded.catalogue(folder, ROWS, scales=scales)
         costs = in_turn(*(partial(imported, code, path) for code in codes))
         slower(job, *costs, f"beside {BEFORE_HISTORY}")
+
+
+def stats_coverage(folder: Path) -> None:
+    """What counting covered time costs the sums. Each geocat has a database of its own."""
+    path, codes = seeded.catalogue(folder, ROWS, scales=3), [releases.CHECKOUT]
+    codes.append(releases.code_of(BEFORE_HISTORY, folder))
+    with ExitStack() as stack:
+        runs = []
+        for number, code in enumerate(codes):
+            run, db = releases.command_of(code), folder / f"sums-{number}"
+            run("import", path, "--db", db)
+            stack.callback(shutil.rmtree, db)
+            stack.callback(run, "db", "stop", "--db", db)
+            with psycopg.connect(Database(db).conninfo, autocommit=True) as connection:
+                connection.execute("VACUUM ANALYZE")
+            runs.append(partial(run, "--db", db, "stats"))
+        for job in ("energy", "level"):
+            costs = in_turn(*(partial(run, job) for run in runs))
+            slower(f"stats {job}", *costs, f"beside {BEFORE_HISTORY}")
 
 
 def replace(folder: Path) -> None:
@@ -389,7 +409,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     every = unify, imports, rules_use, query_csv, stats_energy, import_scaling, yearbook
     analysis = decluster, grid
-    history = import_history, replace, corrected
+    history = import_history, stats_coverage, replace, corrected
     jobs = {
         job.__name__: job
         for some in (
