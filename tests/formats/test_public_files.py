@@ -15,6 +15,7 @@ _INDEX = PUBLIC_DATA / "SOURCES.md"
 COUNTS = (
     dict(re.findall(r"(?m)^\| `(.*?)` \| (\d+)", _INDEX.read_text())) if _INDEX.exists() else {}
 )
+COUNTS.pop("mechanisms/obspy_focalmechanism.xml", None)  # its one event has no origin
 BULLETINS = [
     name for name in COUNTS if name.startswith(("quakeml", "isf", "nordic", "ndk", "zmap", "wave"))
 ]

@@ -89,7 +89,7 @@ def test_a_mended_file_keeps_its_zone_and_its_losses_are_confirmed(server, catal
     times = catalog.query()["time"].tolist()
     page = visit(server, "import")
     preview, dialog = page.locator(".preview"), page.get_by_role("dialog")
-    expect(page.locator(".read-with")).to_contain_text("Часовой пояс: +7")
+    expect(page.locator(".read-with").first).to_contain_text("Часовой пояс: +7")
 
     choose_files(page, write(HEADER + "".join(ROWS[:4]).replace(",32,", ",7.5,"), "новый.csv"))
     press(page, "Заменить ту загрузку")
