@@ -27,7 +27,8 @@ class Gaps:
 
     no_region: Counter[str] = field(default_factory=Counter)
     no_m: Counter[str] = field(default_factory=Counter)
-    untyped: int = 0  # of those with no M, the ones with a magnitude of no type
+    # Of those with no M, the ones with a magnitude of no type; counted at least if they are most.
+    untyped: int = field(default=0, compare=False)
     events: int = field(default=0, compare=False)  # in all; counted at least if some are `untyped`
 
     @classmethod

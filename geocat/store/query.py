@@ -271,7 +271,8 @@ def count_gaps(connection: Connection, source: int | None = None, ids: range | N
     if count := connection.scalar(unplaced.where(*chosen)):
         gaps.no_region[NO_LOCATION] = count
         gaps.no_region -= Counter({OUTSIDE: count})
-    if gaps.no_m[NO_RULE]:
+    # They are mentioned only if they are most of the events.
+    if gaps.no_m[NO_RULE] > len(ids or ()) / 2:
         every = select(func.count()).select_from(tables.event).where(*chosen)
         untyped = select(origin.c.id).join(magnitude).where(magnitude.c.scale == PUBLISHED)
         has_untyped = untyped.where(origin.c.event_id == event.event_id).exists()

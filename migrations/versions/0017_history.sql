@@ -54,6 +54,8 @@ END $$;
 
 ALTER TABLE geocat.event_change ADD change integer, ADD is_altered boolean NOT NULL DEFAULT true;
 ALTER TABLE geocat.event_change ALTER change SET DEFAULT geocat.open_change();
+-- Compressing the ids of a million new events would take longer than writing them.
+ALTER TABLE geocat.event_change ALTER events SET STORAGE EXTERNAL;
 CREATE INDEX event_change_change ON geocat.event_change (change);
 
 CREATE TABLE geocat.report_move (
