@@ -74,11 +74,8 @@ class Preview:
 @contextmanager
 def losing(connection: Connection) -> Iterator[Losses]:
     """After the block, it has the decisions that stopped applying within it."""
-    losses, before = Losses(), journal.orphaned(connection)["decision"]
-    yield losses
-    after = journal.orphaned(connection)
-    lost = after[~after["decision"].isin(before)]
-    losses.decisions = dict(zip(lost["decision"].tolist(), lost["detail"], strict=True))
+    with journal.left_behind(connection) as decisions:
+        yield Losses(decisions)
 
 
 def of_storing(

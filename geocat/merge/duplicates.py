@@ -16,6 +16,7 @@ from geocat.rules.loader import RulesLike
 from geocat.store import journal, near_origins, query, reports, tables
 from geocat.store.bulk import Ids
 from geocat.store.filters import Filters
+from geocat.store.history import write_marks
 from geocat.store.reader import Reader
 
 _ALL_UP_TO, _SAMPLE, _SUSPECTS = 20_000, 1000, 100
@@ -79,7 +80,7 @@ def among(connection: Connection, ids: Ids, quick: bool = False) -> Doubles:
 
 def _all_joined(connection: Connection, waiting: list[int]) -> pd.DataFrame:
     """`_joined` of the whole catalogue. It is kept until the next write, as screens ask often."""
-    marks = frozenset(connection.scalars(select(tables.write_mark)))
+    marks = frozenset(write_marks(connection))
     if (joined := _last_joined.get(marks)) is None:
         joined = _joined(connection, reports.origins_to_group(connection), waiting)
         _last_joined.clear()

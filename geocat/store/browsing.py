@@ -25,6 +25,7 @@ from geocat.store.bulk import copy_out
 from geocat.store.changed_events import changed_between
 from geocat.store.event_columns import EventColumns, Mask, Rows, left_to_sql
 from geocat.store.filters import Filters, names
+from geocat.store.history import write_marks
 from geocat.store.reader import Reader
 
 Value = TypeVar("Value")
@@ -144,7 +145,7 @@ class Browser:
 
         with self._reader.database.one_moment():
             with self._reader.reading(rules, strict, _NO_EVENT) as (connection, _, in_use, layer):
-                marks = frozenset(connection.scalars(select(tables.write_mark)))
+                marks = frozenset(write_marks(connection))
                 # Declustering changes no event, and so leaves no mark.
                 declustering = filters.mainshocks and clusters.last_id(connection)
             # For their refusals of bad filters.

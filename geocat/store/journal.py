@@ -207,14 +207,24 @@ def _event_in_words(event: pd.DataFrame) -> str:
 
 
 @contextmanager
-def watching(connection: Connection) -> Iterator[list[str]]:
-    """After the block, the list tells of each decision that stopped applying within it."""
-    lost: list[str] = []
-    before = set(orphaned(connection)["decision"])
+def left_behind(connection: Connection) -> Iterator[dict[int, str]]:
+    """After the block, it has each decision that stopped applying within it, in words."""
+    lost: dict[int, str] = {}
+    before = orphaned(connection)["decision"]
     yield lost
     after = orphaned(connection)
+    fresh = after[~after["decision"].isin(before)]
+    lost.update(zip(fresh["decision"].tolist(), fresh["detail"], strict=True))
+
+
+@contextmanager
+def watching(connection: Connection) -> Iterator[list[str]]:
+    """Like `left_behind`, as warnings."""
+    texts: list[str] = []
+    with left_behind(connection) as lost:
+        yield texts
     advice = tr("`geocat review` lists it until it is undone")
-    lost += [f"{detail}; {advice}" for detail in after["detail"][~after["decision"].isin(before)]]
+    texts += [f"{detail}; {advice}" for detail in lost.values()]
 
 
 def warn(texts: Iterable[str]) -> None:

@@ -21,8 +21,9 @@ from geocat.rules import RuleSet
 from geocat.store import magnitudes, query, reports, spatial
 from geocat.store.bulk import copy_out
 from geocat.store.filters import Filters, Test, moment
+from geocat.store.history import write_marks
 from geocat.store.reader import Reader
-from geocat.store.tables import event, origin, write_mark
+from geocat.store.tables import event, origin
 
 T = TypeVar("T")
 _EVENTS = event.join(origin, origin.c.id == event.c.origin_id)
@@ -134,7 +135,7 @@ class Pages:
 
 def _state(connection: Connection) -> Hashable:
     """It is the same for two snapshots only if they hold the same events."""
-    return frozenset(connection.scalars(select(write_mark)))
+    return frozenset(write_marks(connection))
 
 
 def _tally(connection: Connection, chosen: Select) -> Any:

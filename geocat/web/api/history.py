@@ -171,7 +171,7 @@ def preview_undo(change: Number, catalog: TheCatalog, start: StartJob) -> JobSta
     _require_standing(catalog, change)
 
     def work(folder: Folder) -> UndoPreview:
-        version = _newest(catalog)
+        version = catalog.editor.last_change()
         try:
             with reworded(WITHOUT_FLAGS):
                 tried = catalog.history.undo(change, dry_run=True)
@@ -250,8 +250,3 @@ def _region_names(catalog: Catalog) -> dict[str, str]:
     """Of every layer, as undoing a switch of rules may bring another into use."""
     outlines = pd.concat(map(catalog.regions, [*catalog.layers(), None]))
     return dict(zip(outlines["code"], outlines[f"name_{language()}"].fillna(""), strict=True))
-
-
-def _newest(catalog: Catalog) -> int:
-    latest = catalog.history.latest()
-    return latest[0] if latest else 0
